@@ -1,0 +1,1 @@
+//! Internal to Bootlace: the zerostrap front end.

@@ -1,0 +1,1 @@
+//! Internal to Bootlace: the optimiser and the Cranelift back end.

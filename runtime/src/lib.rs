@@ -1,0 +1,1 @@
+//! Internal to Bootlace: the IR, guest state and the interpreter.
