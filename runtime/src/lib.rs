@@ -1,1 +1,34 @@
-//! Internal to Bootlace: the IR, guest state and the interpreter.
+//! Internal to Bootlace: the IR, guest state, traps, devices and the interpreter.
+//!
+//! A front end describes its machine with a [`Layout`] and decodes guest code into
+//! [`ir::Block`]s on demand. A [`Machine`] interprets those blocks, which defines their meaning,
+//! and offers hot ones to a [`Tier`] that may run them faster.
+
+#![forbid(unsafe_code)]
+
+pub mod code;
+mod device;
+mod files;
+mod frontend;
+mod fuel;
+mod interpreter;
+pub mod ir;
+pub mod layout;
+mod machine;
+pub mod profile;
+pub mod source;
+mod stack;
+mod state;
+mod tier;
+mod trap;
+
+pub use device::{Device, DeviceStop};
+pub use files::FileAccess;
+pub use frontend::{Frontend, Loader, Program, Served, Setup};
+pub use fuel::Limits;
+pub use layout::Layout;
+pub use machine::{Guest, Machine, Stop};
+pub use stack::Stack;
+pub use state::State;
+pub use tier::{Arrival, Resume, Tier, TierStats};
+pub use trap::{Cause, Fault, FaultKind, Frame, Trap};

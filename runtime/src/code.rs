@@ -1,0 +1,193 @@
+//! The cache of decoded blocks, and its invalidation when the guest writes to its own code.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::ir::{Block, Inst, Pc, Temp, verify};
+use crate::layout::overlap;
+use crate::profile::Profile;
+use crate::{Frontend, State};
+
+/// The index of a decoded block. It is reused after the block is dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockId(pub u32);
+
+/// A decoded block with its history.
+#[derive(Debug)]
+pub struct Entry {
+    /// The block.
+    pub block: Arc<Block>,
+    /// What the interpreter has seen it do.
+    pub profile: Profile,
+    /// How often a block at this address has been dropped before.
+    pub rewrites: u8,
+    /// One bit for each temporary that is a literal, whose accesses need no profile.
+    pub(crate) literals: [u64; Temp::COUNT / 64],
+}
+
+/// A change that a tier must learn of before it runs again.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// These addresses of the code space now hold decoded code.
+    Decoded(Range<u64>),
+    /// The block's code has changed.
+    Dropped(BlockId),
+}
+
+/// The addresses in one bucket of the index.
+const BUCKET: u64 = 256;
+
+/// Every block that is decoded and still true to memory.
+#[derive(Debug, Default)]
+pub struct Code {
+    entries: Vec<Entry>,
+    free: Vec<BlockId>,
+    by_start: FxHashMap<Pc, BlockId>,
+    by_bucket: BTreeMap<u64, SmallVec<[BlockId; 8]>>,
+    rewrites: FxHashMap<Pc, u8>,
+    /// Changes that the tier has not seen, or `None` without a tier.
+    pub(crate) events: Option<Vec<Event>>,
+}
+
+fn buckets(addresses: &Range<u64>) -> Range<u64> {
+    addresses.start / BUCKET..addresses.end.div_ceil(BUCKET)
+}
+
+impl Code {
+    /// The block that starts at `pc`, if it is decoded.
+    #[inline]
+    pub fn find(&self, pc: Pc) -> Option<BlockId> {
+        self.by_start.get(&pc).copied()
+    }
+
+    /// A decoded block.
+    #[inline]
+    pub fn entry(&self, id: BlockId) -> &Entry {
+        &self.entries[id.0 as usize]
+    }
+
+    #[inline]
+    pub(crate) fn entry_mut(&mut self, id: BlockId) -> &mut Entry {
+        &mut self.entries[id.0 as usize]
+    }
+
+    /// Whether [`Self::take_events`] has anything to give.
+    #[inline]
+    pub fn has_events(&self) -> bool {
+        self.events.as_ref().is_some_and(|events| !events.is_empty())
+    }
+
+    /// The changes since the last call, oldest first.
+    pub fn take_events(&mut self) -> Vec<Event> {
+        self.events.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// The block that starts at `pc`, decoded if need be.
+    #[inline]
+    pub(crate) fn fetch(&mut self, pc: Pc, frontend: &dyn Frontend, state: &mut State) -> BlockId {
+        self.find(pc).unwrap_or_else(|| self.insert(frontend.decode(pc, state), state))
+    }
+
+    #[cold]
+    fn insert(&mut self, block: Block, state: &mut State) -> BlockId {
+        debug_assert_eq!(verify(&block, state.layout()), Ok(()), "{block}");
+        let id = self.free.pop().unwrap_or(BlockId(self.entries.len() as u32));
+        for addresses in &block.reads {
+            state.mark_code(addresses, true);
+            for bucket in buckets(addresses) {
+                self.by_bucket.entry(bucket).or_default().push(id);
+            }
+            if let Some(events) = &mut self.events {
+                events.push(Event::Decoded(addresses.clone()));
+            }
+        }
+        let mut literals = [0; Temp::COUNT / 64];
+        for inst in &block.insts {
+            if let Inst::Const { dst, .. } = inst {
+                literals[dst.index() / 64] |= 1 << (dst.index() % 64);
+            }
+        }
+        self.by_start.insert(block.start, id);
+        let rewrites = self.rewrites.get(&block.start).copied().unwrap_or(0);
+        let entry =
+            Entry { block: Arc::new(block), profile: Profile::default(), rewrites, literals };
+        match self.entries.get_mut(id.0 as usize) {
+            Some(slot) => *slot = entry,
+            None => self.entries.push(entry),
+        }
+        id
+    }
+
+    /// The ranges that blocks depend on and that overlap `addresses`, with their blocks.
+    fn readers(&self, addresses: Range<u64>) -> impl Iterator<Item = (BlockId, Range<u64>)> + '_ {
+        self.by_bucket
+            .range(buckets(&addresses))
+            .flat_map(|(_, ids)| ids)
+            .flat_map(|&id| self.entry(id).block.reads.iter().map(move |read| (id, read.clone())))
+            .filter(move |(_, read)| overlap(read, &addresses))
+    }
+
+    /// The widest range of addresses around `addresses` that holds no decoded code, or `None` if
+    /// they hold some themselves.
+    pub fn gap_around(&self, addresses: Range<u64>) -> Option<Range<u64>> {
+        if self.readers(addresses.clone()).next().is_some() {
+            return None;
+        }
+        let reads = |ids: &SmallVec<[BlockId; 8]>| -> Vec<Range<u64>> {
+            ids.iter().flat_map(|&id| self.entry(id).block.reads.clone()).collect()
+        };
+        // A block may also read far from the bucket that lists it, so only reads in it count.
+        let mut below = self.by_bucket.range(..=addresses.start / BUCKET).rev();
+        let start = below.find_map(|(&bucket, ids)| {
+            let near = reads(ids).into_iter().filter(|read| buckets(read).contains(&bucket));
+            near.map(|read| read.end).filter(|&end| end <= addresses.start).max()
+        });
+        let mut above = self.by_bucket.range(addresses.end / BUCKET..);
+        let end = above.find_map(|(&bucket, ids)| {
+            let near = reads(ids).into_iter().filter(|read| buckets(read).contains(&bucket));
+            near.map(|read| read.start).filter(|&start| start >= addresses.end).min()
+        });
+        Some(start.unwrap_or(0)..end.unwrap_or(u64::MAX))
+    }
+
+    /// Drops every block whose code the guest has changed.
+    #[cold]
+    pub(crate) fn drop_written(&mut self, state: &mut State) {
+        while let Some(written) = state.code_writes.pop() {
+            let mut stale: Vec<BlockId> = self.readers(written).map(|(id, _)| id).collect();
+            stale.sort_unstable();
+            stale.dedup();
+            for id in stale {
+                self.remove(id, state);
+            }
+        }
+    }
+
+    fn remove(&mut self, id: BlockId, state: &mut State) {
+        let block = Arc::clone(&self.entry(id).block);
+        self.by_start.remove(&block.start);
+        self.rewrites.insert(block.start, self.entry(id).rewrites.saturating_add(1));
+        for bucket in block.reads.iter().flat_map(buckets) {
+            if let Some(ids) = self.by_bucket.get_mut(&bucket) {
+                ids.retain(|other| *other != id);
+                if ids.is_empty() {
+                    self.by_bucket.remove(&bucket);
+                }
+            }
+        }
+        for addresses in &block.reads {
+            state.mark_code(addresses, false);
+            for (_, shared) in self.readers(addresses.clone()) {
+                state.mark_code(&shared, true);
+            }
+        }
+        self.free.push(id);
+        if let Some(events) = &mut self.events {
+            events.push(Event::Dropped(id));
+        }
+    }
+}

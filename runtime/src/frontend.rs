@@ -1,0 +1,111 @@
+//! What a language gives the runtime.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use crate::ir::{Block, Pc};
+use crate::source::Diagnostic;
+use crate::{Device, DeviceStop, Fault, FaultKind, FileAccess, Frame, Guest, State, Tier};
+
+/// What the user chose for one instance.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    /// The bytes of guest memory, or `None` for the language's default.
+    pub memory: Option<u64>,
+    /// The entries that each stack holds, or `None` for the language's default.
+    pub stack_depth: Option<u64>,
+    /// The program's arguments.
+    pub args: Vec<Vec<u8>>,
+    /// The files that the guest may open.
+    pub files: FileAccess,
+}
+
+/// What a front end may use while it reads a program.
+pub struct Loader<'a> {
+    /// The files that the program may include.
+    pub files: &'a FileAccess,
+    /// Makes a tier for code that runs at compile time.
+    pub tier: &'a dyn Fn() -> Option<Box<dyn Tier>>,
+}
+
+/// A program that has been read and checked. Instances share it.
+pub trait Program: Any + Send + Sync {
+    /// Makes a fresh machine with the program loaded. An error says why `setup` does not suit it.
+    fn instantiate(self: Arc<Self>, setup: &Setup) -> Result<Guest, String>;
+
+    /// What looks wrong but does not stop the program from running.
+    fn warnings(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// A listing of the program's bytecode, if its language has one.
+    fn disassemble(&self) -> Option<String> {
+        None
+    }
+
+    /// The program as a bytecode file, if its language has one.
+    fn bytecode(&self) -> Option<Vec<u8>> {
+        None
+    }
+}
+
+/// What happens after a service.
+#[derive(Debug)]
+pub enum Served {
+    /// The guest goes on after it.
+    Next,
+    /// The guest goes on elsewhere.
+    Jump(Pc),
+    /// The program ends.
+    Halt,
+    /// The guest traps.
+    Fault(Fault),
+    /// The device ends the run.
+    Device(DeviceStop),
+}
+
+impl From<Fault> for Served {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+impl From<DeviceStop> for Served {
+    fn from(stop: DeviceStop) -> Self {
+        Self::Device(stop)
+    }
+}
+
+/// One instance's view of its language.
+pub trait Frontend: Any + Send {
+    /// Lowers the code at `pc`, which may be any number. The block may depend on `state` only
+    /// through the bytes that it lists in [`Block::reads`].
+    fn decode(&self, pc: Pc, state: &State) -> Block;
+
+    /// The address that a computed target's key names. The answer for a key never changes.
+    fn resolve(&self, key: u64) -> Result<Pc, Fault> {
+        Ok(Pc(key))
+    }
+
+    /// Addresses that only computed jumps reach, so that a listing of the IR can include them.
+    fn roots(&self) -> Vec<Pc> {
+        Vec::new()
+    }
+
+    /// Describes the guest instruction at `pc`.
+    fn locate(&self, pc: Pc, state: &State) -> Frame;
+
+    /// Describes the call that pushed `entry` on the call stack, or `None` if no call did.
+    fn locate_call(&self, entry: u64, state: &State) -> Option<Frame>;
+
+    /// Carries out [`crate::ir::Terminator::Service`].
+    fn serve(&mut self, service: u32, _state: &mut State, _device: &mut dyn Device) -> Served {
+        Fault::new(FaultKind::Undefined, format!("unknown service {service}")).into()
+    }
+
+    /// Lets the guest handle a fault of the instruction at `pc`: the address to go on at, or
+    /// `None` to end the run with a trap.
+    fn recover(&mut self, _fault: &Fault, _pc: Pc, _state: &mut State) -> Option<Pc> {
+        None
+    }
+}

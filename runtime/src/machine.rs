@@ -1,0 +1,225 @@
+//! The run loop: blocks, fuel, traps and the hand-over to a tier.
+
+use std::io;
+
+use crate::code::{BlockId, Code};
+use crate::interpreter::Break;
+use crate::ir::{Pc, StackId, Temp};
+use crate::{Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Trap};
+
+/// A guest program with its state and its decoded code.
+pub struct Guest {
+    /// Its memory and stacks.
+    pub state: State,
+    /// Its decoded blocks.
+    pub code: Code,
+    /// Its language.
+    pub frontend: Box<dyn Frontend>,
+    /// Where the next run starts. After a limit, that is where the last one stopped.
+    pub pc: Pc,
+    /// The temporaries of the block that is running.
+    pub temps: Box<[u64; Temp::COUNT]>,
+    /// What is left of the current slice of fuel.
+    pub fuel: u64,
+}
+
+impl Guest {
+    /// Makes a guest that starts at `entry`.
+    pub fn new(state: State, frontend: Box<dyn Frontend>, entry: Pc) -> Self {
+        let temps = Box::new([0; Temp::COUNT]);
+        Self { state, code: Code::default(), frontend, pc: entry, temps, fuel: 0 }
+    }
+
+    /// The block that starts at `pc`, decoded if need be.
+    #[inline]
+    pub fn block_at(&mut self, pc: Pc) -> BlockId {
+        self.code.fetch(pc, &*self.frontend, &mut self.state)
+    }
+
+    #[inline]
+    pub(crate) fn drop_written_code(&mut self) {
+        if !self.state.code_writes.is_empty() {
+            self.code.drop_written(&mut self.state);
+        }
+    }
+
+    /// Gives `fault` the place `pc` and the calls now under way.
+    pub fn trap(&self, fault: Fault, pc: Pc) -> Trap {
+        let depth = self.state.depth(StackId::CALLS);
+        let shown = depth.min(Trap::MAX_CALLS);
+        let entries = (0..shown).filter_map(|level| self.state.peek(StackId::CALLS, level).ok());
+        let calls = entries.filter_map(|entry| self.frontend.locate_call(entry, &self.state));
+        let frames = [self.frontend.locate(pc, &self.state)].into_iter().chain(calls).collect();
+        Trap { fault, frames, omitted: depth - shown }
+    }
+}
+
+/// Why a run ended.
+#[derive(Debug)]
+pub enum Stop {
+    /// The program ended, or its device ended it.
+    Halted,
+    /// The guest failed.
+    Trapped(Box<Trap>),
+    /// The fuel ran out. The run can go on.
+    OutOfFuel,
+    /// The deadline passed. The run can go on.
+    TimedOut,
+    /// The interrupt flag was raised. The run can go on.
+    Interrupted,
+    /// Input or output failed.
+    Io(io::Error),
+}
+
+impl From<DeviceStop> for Stop {
+    fn from(stop: DeviceStop) -> Self {
+        match stop {
+            DeviceStop::Finished => Self::Halted,
+            DeviceStop::Failed(error) => Self::Io(error),
+        }
+    }
+}
+
+/// A guest and the engines that run it.
+pub struct Machine {
+    /// The guest.
+    pub guest: Guest,
+    tier: Option<Box<dyn Tier>>,
+}
+
+impl Machine {
+    /// Makes a machine that only interprets, or that also offers blocks to `tier`.
+    pub fn new(mut guest: Guest, tier: Option<Box<dyn Tier>>) -> Self {
+        guest.code.events = tier.as_ref().map(|_| Vec::new());
+        Self { guest, tier }
+    }
+
+    /// The tier, if there is one.
+    pub fn tier(&self) -> Option<&dyn Tier> {
+        self.tier.as_deref()
+    }
+
+    /// Runs from [`Guest::pc`] until the program ends or a limit is met, and flushes the output.
+    pub fn run(&mut self, device: &mut dyn Device, limits: &mut Limits) -> Stop {
+        self.guest.drop_written_code();
+        let metered = limits.any() || device.wants_ticks();
+        let mut run = Run { guest: &mut self.guest, device, limits, metered };
+        let Err(stop) = match self.tier.as_deref_mut() {
+            Some(tier) => run.blocks::<true>(Some(tier)),
+            None => run.blocks::<false>(None),
+        };
+        limits.refund(std::mem::take(&mut self.guest.fuel));
+        match (self.guest.state.flush(device), stop) {
+            (Err(DeviceStop::Failed(error)), Stop::Halted) => Stop::Io(error),
+            (_, stop) => stop,
+        }
+    }
+}
+
+struct Run<'a> {
+    guest: &'a mut Guest,
+    device: &'a mut dyn Device,
+    limits: &'a mut Limits,
+    metered: bool,
+}
+
+impl Run<'_> {
+    fn blocks<const PROFILE: bool>(
+        &mut self,
+        mut tier: Option<&mut dyn Tier>,
+    ) -> Result<std::convert::Infallible, Stop> {
+        let mut arrival = Arrival::Outside;
+        self.guest.fuel = self.limits.draw()?;
+        loop {
+            if self.guest.fuel == 0 {
+                self.next_slice()?;
+            }
+            let mut id = self.guest.block_at(self.guest.pc);
+            let mut resume = None;
+            if PROFILE
+                && arrival != Arrival::Forward
+                && let Some(tier) = &mut tier
+            {
+                self.guest.code.entry_mut(id).profile.called |= arrival == Arrival::Call;
+                resume = tier.run(self.guest, id, arrival, self.metered);
+            }
+            let mut step = 0;
+            match resume {
+                Some(Resume::At(pc, how)) => {
+                    (self.guest.pc, arrival) = (pc, how);
+                    continue;
+                }
+                Some(Resume::Within(block, at)) => (id, step) = (block, at),
+                None => {
+                    self.guest.fuel -= 1;
+                    if PROFILE {
+                        self.guest.code.entry_mut(id).profile.started(&self.guest.state);
+                    }
+                }
+            }
+            let flow = self
+                .guest
+                .run_steps::<PROFILE>(id, &mut step, usize::MAX, self.device)
+                .and_then(|()| self.guest.run_terminator::<PROFILE>(id, self.device));
+            (self.guest.pc, arrival) = match flow {
+                Ok(next) => next,
+                Err(cause) => self.broke_off(id, step, cause)?,
+            };
+        }
+    }
+
+    #[cold]
+    fn next_slice(&mut self) -> Result<(), Stop> {
+        if self.metered {
+            self.guest.state.flush(self.device)?;
+            self.device.tick(&self.guest.state)?;
+        }
+        self.guest.fuel = self.limits.draw()?;
+        Ok(())
+    }
+
+    /// Deals with a block that broke off at `step`, and says where control goes.
+    #[cold]
+    fn broke_off(
+        &mut self,
+        id: BlockId,
+        mut step: usize,
+        mut cause: Break,
+    ) -> Result<(Pc, Arrival), Stop> {
+        let block = self.guest.code.entry(id).block.clone();
+        loop {
+            let origin = block.origins[step];
+            self.guest.pc = origin;
+            self.guest.drop_written_code();
+            match cause {
+                Break::Halt => return Err(Stop::Halted),
+                Break::Device(stop) => return Err(stop.into()),
+                Break::Fault(fault) => {
+                    let Guest { frontend, state, .. } = &mut *self.guest;
+                    let handler = frontend.recover(&fault, origin, state);
+                    self.guest.drop_written_code();
+                    return match handler {
+                        Some(pc) => Ok((pc, Arrival::Outside)),
+                        None => Err(Stop::Trapped(Box::new(self.guest.trap(fault, origin)))),
+                    };
+                }
+                Break::WroteCode => step += 1,
+            }
+            // A block that has changed itself finishes the guest instruction and is decoded
+            // afresh from the next. Its entry stays readable until another block is decoded.
+            let stale = self.guest.code.find(block.start) != Some(id);
+            let next = (step..block.origins.len()).find(|&at| stale && block.origins[at] != origin);
+            let flow = self
+                .guest
+                .run_steps::<false>(id, &mut step, next.unwrap_or(usize::MAX), self.device)
+                .and_then(|()| match next {
+                    Some(at) => Ok((block.origins[at], Arrival::Forward)),
+                    None => self.guest.run_terminator::<false>(id, self.device),
+                });
+            match flow {
+                Ok(next) => return Ok(next),
+                Err(again) => cause = again,
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The seam between the interpreter and a faster engine.
+
+use std::any::Any;
+use std::time::Duration;
+
+use crate::Guest;
+use crate::code::BlockId;
+use crate::ir::Pc;
+
+/// How control came to a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrival {
+    /// By a jump to a later address. A tier is not asked about these.
+    Forward,
+    /// By a jump to the same or an earlier address.
+    Backward,
+    /// By a call.
+    Call,
+    /// By a return.
+    Return,
+    /// From outside the guest's code: the start of a run, a service or a handled fault.
+    Outside,
+}
+
+/// Where the interpreter takes over from a tier, which has written all state back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resume {
+    /// At the start of a block that has not been paid for.
+    At(Pc, Arrival),
+    /// At a step of a block that has been paid for, with [`Guest::temps`] filled in.
+    Within(BlockId, usize),
+}
+
+/// What a tier has done so far.
+#[derive(Clone, Debug, Default)]
+pub struct TierStats {
+    /// Time spent compiling.
+    pub compile_time: Duration,
+    /// Regions compiled, counting each recompilation.
+    pub regions: u64,
+    /// Bytes of native code made.
+    pub code_bytes: u64,
+    /// Times that native code handed control to the interpreter.
+    pub exits: u64,
+    /// Regions dropped because the guest changed their code.
+    pub invalidations: u64,
+}
+
+/// An engine that can take over at the start of a block.
+pub trait Tier: Any + Send {
+    /// Runs the guest from the start of `block`, or returns `None` having run nothing. It must
+    /// leave the guest exactly as the interpreter would at the place that it names. If `metered`,
+    /// that includes [`Guest::fuel`].
+    fn run(
+        &mut self,
+        guest: &mut Guest,
+        block: BlockId,
+        arrival: Arrival,
+        metered: bool,
+    ) -> Option<Resume>;
+
+    /// What it has done so far.
+    fn stats(&self) -> TierStats;
+}
