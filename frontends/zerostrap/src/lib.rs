@@ -1,1 +1,44 @@
 //! Internal to Bootlace: the zerostrap front end.
+//!
+//! The program's text is loaded into guest memory, and a guest address is the address of a
+//! character. Labels and macros are indexed once; everything else is decoded from memory on demand.
+
+#![forbid(unsafe_code)]
+
+mod check;
+mod lower;
+mod machine;
+mod standstill;
+mod tables;
+mod token;
+
+use std::sync::Arc;
+
+use bootlace_runtime::source::{Diagnostic, Source};
+use bootlace_runtime::{Guest, Program, Setup};
+
+use tables::Tables;
+
+/// A zerostrap program. Any text is one: an unknown name is an error only when it is reached.
+#[derive(Debug)]
+pub struct Zerostrap {
+    source: Source,
+    tables: Tables,
+}
+
+impl Zerostrap {
+    /// Indexes the labels and macros of `source`.
+    pub fn new(source: Source) -> Self {
+        Self { tables: Tables::new(source.text()), source }
+    }
+}
+
+impl Program for Zerostrap {
+    fn instantiate(self: Arc<Self>, setup: &Setup) -> Result<Guest, String> {
+        machine::load(self, setup)
+    }
+
+    fn warnings(&self) -> Vec<Diagnostic> {
+        check::warnings(self)
+    }
+}
