@@ -1,1 +1,29 @@
 //! A JIT-compiling runtime for bootstrap languages.
+//!
+//! An [`Engine`] compiles a [`Module`] once, and each [`Instance`] of it is one guest machine.
+//!
+//! ```
+//! use bootlace::{Engine, Instance, Language, Module};
+//!
+//! let module = Module::new(&Engine::default(), Language::Zerostrap, "hi.zs", b"72 . 105 .")?;
+//! let mut output = Vec::new();
+//! Instance::new(&module)?.run_with(&mut std::io::empty(), &mut output)?;
+//! assert_eq!(output, b"Hi");
+//! # Ok::<(), bootlace::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod console;
+mod engine;
+mod error;
+mod instance;
+mod languages;
+mod module;
+
+pub use console::{Console, Flow, Streams};
+pub use engine::{Engine, Strategy};
+pub use error::{Diagnostic, Error, Frame, Position, Trap, TrapKind};
+pub use instance::{Instance, InstanceOptions, Stats};
+pub use languages::Language;
+pub use module::{Listing, Module};

@@ -1,0 +1,117 @@
+//! What a guest's input and output are connected to.
+
+use std::io::{self, Read, Write};
+
+use bootlace_runtime::ir::SpaceId;
+use bootlace_runtime::{Device, DeviceStop, State};
+
+/// A console's say in whether the run goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flow<T = ()> {
+    /// The run goes on.
+    Continue(T),
+    /// The run ends, successfully.
+    Finish,
+}
+
+/// A guest's input and output. [`Streams`] is the usual one; a display also looks at `memory`,
+/// which is the guest's from address 0.
+pub trait Console {
+    /// Fills some of `buffer` and says how much. Zero tells the guest that there is no byte.
+    fn read(&mut self, buffer: &mut [u8], memory: &[u8]) -> io::Result<Flow<usize>>;
+
+    /// Delivers output: when the buffer is full, before a read, and at the end of a run.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Whether each line must also be delivered as soon as it is written.
+    fn is_interactive(&self) -> bool {
+        false
+    }
+
+    /// Whether [`Self::tick`] must be called, which costs as much as a fuel limit.
+    fn wants_ticks(&self) -> bool {
+        false
+    }
+
+    /// Called every few milliseconds while the guest computes.
+    fn tick(&mut self, _memory: &[u8]) -> io::Result<Flow> {
+        Ok(Flow::Continue(()))
+    }
+}
+
+/// A console over a reader and a writer.
+#[derive(Debug)]
+pub struct Streams<R, W> {
+    input: R,
+    output: W,
+    interactive: bool,
+}
+
+impl<R: Read, W: Write> Streams<R, W> {
+    /// Connects the guest to `input` and `output`.
+    pub fn new(input: R, output: W) -> Self {
+        Self { input, output, interactive: false }
+    }
+
+    /// Sets whether each line is delivered as soon as it is written, as a terminal needs.
+    #[must_use]
+    pub fn interactive(self, interactive: bool) -> Self {
+        Self { interactive, ..self }
+    }
+}
+
+impl<R: Read, W: Write> Console for Streams<R, W> {
+    fn read(&mut self, buffer: &mut [u8], _memory: &[u8]) -> io::Result<Flow<usize>> {
+        loop {
+            match self.input.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.map(Flow::Continue),
+            }
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.output.write_all(bytes)?;
+        self.output.flush()
+    }
+
+    fn is_interactive(&self) -> bool {
+        self.interactive
+    }
+}
+
+/// The space that the public API calls the guest's memory.
+pub(crate) const MEMORY: SpaceId = SpaceId(0);
+
+/// A [`Console`] as the runtime sees it.
+pub(crate) struct Adapter<'a>(pub &'a mut dyn Console);
+
+fn go_on<T>(flow: io::Result<Flow<T>>) -> Result<T, DeviceStop> {
+    match flow? {
+        Flow::Continue(value) => Ok(value),
+        Flow::Finish => Err(DeviceStop::Finished),
+    }
+}
+
+impl Device for Adapter<'_> {
+    fn read(&mut self, buffer: &mut [u8], state: &State) -> Result<usize, DeviceStop> {
+        Ok(go_on(self.0.read(buffer, state.view(MEMORY)))?.min(buffer.len()))
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), DeviceStop> {
+        Ok(self.0.write(bytes)?)
+    }
+
+    fn is_interactive(&self) -> bool {
+        self.0.is_interactive()
+    }
+
+    fn wants_ticks(&self) -> bool {
+        self.0.wants_ticks()
+    }
+
+    fn tick(&mut self, state: &State) -> Result<(), DeviceStop> {
+        go_on(self.0.tick(state.view(MEMORY)))
+    }
+}

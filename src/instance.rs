@@ -1,0 +1,156 @@
+//! One guest machine running a module.
+
+use std::fmt;
+use std::io::{self, IsTerminal, Read, Write};
+use std::time::{Duration, Instant};
+
+use bootlace_runtime::{Limits, Machine, Setup, Stop};
+
+use crate::console::{Adapter, MEMORY};
+use crate::{Console, Error, Frame, Module, Streams, Trap};
+
+/// The choices that are fixed when an instance is made.
+#[derive(Clone, Debug, Default)]
+pub struct InstanceOptions {
+    setup: Setup,
+}
+
+impl InstanceOptions {
+    /// Sets the size of the guest's memory in bytes. It costs nothing until it is touched.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.setup.memory = Some(bytes);
+        self
+    }
+
+    /// Sets how many entries each of the guest's stacks holds.
+    #[must_use]
+    pub fn stack_depth(mut self, entries: u64) -> Self {
+        self.setup.stack_depth = Some(entries);
+        self
+    }
+
+    /// Sets the program's arguments.
+    #[must_use]
+    pub fn args(mut self, args: impl IntoIterator<Item = impl Into<Vec<u8>>>) -> Self {
+        self.setup.args = args.into_iter().map(Into::into).collect();
+        self
+    }
+}
+
+/// What the compiler has done for an instance.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Time spent compiling.
+    pub compile_time: Duration,
+    /// Regions compiled, counting each recompilation.
+    pub regions: u64,
+    /// Bytes of native code made.
+    pub code_bytes: u64,
+    /// Times that native code handed control to the interpreter.
+    pub exits: u64,
+    /// Regions dropped because the guest changed their code.
+    pub invalidations: u64,
+}
+
+/// One guest machine: its memory, its stacks and its native code.
+pub struct Instance {
+    pub(crate) machine: Machine,
+    limits: Limits,
+    timeout: Option<Duration>,
+    ended: bool,
+}
+
+impl Instance {
+    /// Makes an instance with the language's default sizes and no arguments.
+    pub fn new(module: &Module) -> Result<Self, Error> {
+        Self::with_options(module, &InstanceOptions::default())
+    }
+
+    /// Makes an instance.
+    pub fn with_options(module: &Module, options: &InstanceOptions) -> Result<Self, Error> {
+        let machine = Machine::new(module.guest(options.setup.clone())?, module.engine.tier());
+        Ok(Self { machine, limits: Limits::default(), timeout: None, ended: false })
+    }
+
+    /// Sets how many blocks of IR may still run, or lifts the limit.
+    pub fn set_fuel(&mut self, fuel: Option<u64>) {
+        self.limits.fuel = fuel;
+    }
+
+    /// The fuel that is left, if there is a limit.
+    pub fn fuel(&self) -> Option<u64> {
+        self.limits.fuel
+    }
+
+    /// Sets how long each run may take, or lifts the limit. A read that blocks is not cut short.
+    pub fn set_timeout(&mut self, timeout: Option<Duration>) {
+        self.timeout = timeout;
+    }
+
+    /// Runs the program on the process's standard input and output.
+    pub fn run(&mut self) -> Result<(), Error> {
+        let interactive = io::stdout().is_terminal();
+        self.run_on(&mut Streams::new(io::stdin(), io::stdout()).interactive(interactive))
+    }
+
+    /// Runs the program on a reader and a writer.
+    pub fn run_with(&mut self, input: impl Read, output: impl Write) -> Result<(), Error> {
+        self.run_on(&mut Streams::new(input, output))
+    }
+
+    /// Runs the program on a console, from its start or from where a limit stopped it. Once it
+    /// has ended or failed, it cannot run again.
+    pub fn run_on(&mut self, console: &mut dyn Console) -> Result<(), Error> {
+        if self.ended {
+            return Err(Error::Setup("the program has already ended".into()));
+        }
+        let result = self.resume(console);
+        self.ended =
+            !matches!(result, Err(Error::OutOfFuel | Error::TimedOut | Error::Interrupted));
+        result
+    }
+
+    /// Runs the guest from wherever it stands.
+    pub(crate) fn resume(&mut self, console: &mut dyn Console) -> Result<(), Error> {
+        self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        match self.machine.run(&mut Adapter(console), &mut self.limits) {
+            Stop::Halted => Ok(()),
+            Stop::Trapped(trap) => Err(Error::Trap(Trap::new(*trap))),
+            Stop::OutOfFuel => Err(Error::OutOfFuel),
+            Stop::TimedOut => Err(Error::TimedOut),
+            Stop::Interrupted => Err(Error::Interrupted),
+            Stop::Io(error) => Err(Error::Io(error)),
+        }
+    }
+
+    /// The place where the guest stands, such as where a limit stopped it.
+    pub fn location(&self) -> Frame {
+        let guest = &self.machine.guest;
+        Frame::new(guest.frontend.locate(guest.pc, &guest.state))
+    }
+
+    /// The `len` bytes of guest memory at `address`, or `None` if they are out of range.
+    pub fn read_memory(&mut self, address: u64, len: usize) -> Option<&[u8]> {
+        self.machine.guest.state.bytes(MEMORY, address, len as u64).ok()
+    }
+
+    /// What the compiler has done so far.
+    pub fn stats(&self) -> Stats {
+        let stats = self.machine.tier().map(|tier| tier.stats()).unwrap_or_default();
+        Stats {
+            compile_time: stats.compile_time,
+            regions: stats.regions,
+            code_bytes: stats.code_bytes,
+            exits: stats.exits,
+            invalidations: stats.invalidations,
+        }
+    }
+}
+
+impl fmt::Debug for Instance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Instance").field("fuel", &self.limits.fuel).finish_non_exhaustive()
+    }
+}
