@@ -1,38 +1,65 @@
 //! The `bootlace` command.
+//!
+//! Each subcommand is a module with a clap `Command` that has an `execute` method.
 
-use std::path::PathBuf;
+#![forbid(unsafe_code)]
 
-use bootlace::{Engine, Instance, Language, Module, Strategy};
+mod check;
+mod completions;
+mod dump;
+mod options;
+mod output;
+mod report;
+mod run;
+mod source;
+mod stdio;
+
+use std::process::ExitCode;
+
 use clap::Parser;
 
-#[derive(Parser)]
-enum Command {
-    /// Run a program
-    Run {
-        file: PathBuf,
-        args: Vec<String>,
-        #[arg(long, default_value = "auto", value_parser = ["auto", "jit", "interp"])]
-        engine: String,
-        #[arg(long)]
-        stats: bool,
-    },
+macro_rules! subcommands {
+    ($($name:ident($command:ty),)*) => {
+        /// Run bootstrap languages as native code
+        #[derive(Parser)]
+        #[command(name = "bootlace", version, after_help = AFTER_HELP)]
+        enum Cli {
+            $($name($command),)*
+        }
+
+        impl Cli {
+            fn execute(self) -> Result<(), report::Failure> {
+                match self {
+                    $(Self::$name(command) => command.execute(),)*
+                }
+            }
+        }
+    };
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let Command::Run { file, args, engine, stats } = Command::parse();
-    let engine = Engine::new(match &*engine {
-        "jit" => Strategy::Jit,
-        "interp" => Strategy::Interpreter,
-        _ => Strategy::Auto,
-    });
-    let language = Language::from_path(&file).ok_or("unknown file extension")?;
-    let bytes = std::fs::read(&file)?;
-    let module = Module::new(&engine.grant_all_files(), language, &file.to_string_lossy(), bytes)?;
-    let mut instance =
-        Instance::with_options(&module, &bootlace::InstanceOptions::default().args(args))?;
-    let result = instance.run();
-    if stats {
-        eprintln!("{:?}", instance.stats());
+subcommands! {
+    Run(run::Command),
+    Check(check::Command),
+    Dump(dump::Command),
+    Completions(completions::Command),
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  bootlace run examples/zerostrap/hello.zs
+
+Exit status:
+  0  success
+  1  the program failed at run time
+  2  bad usage, or a file that cannot be read, compiled or written
+  3  a fuel or time limit";
+
+fn main() -> ExitCode {
+    match Cli::parse().execute() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            failure.print();
+            ExitCode::from(failure.status as u8)
+        }
     }
-    Ok(result?)
 }

@@ -1,0 +1,79 @@
+//! Writes what a command makes. A file appears whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::report::{self, Failure};
+use crate::source::is_standard_stream;
+
+/// As many links as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Writes to standard output. A closed pipe is no failure.
+pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    conclude("to standard output", stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()))
+}
+
+/// Replaces the file at `path`, or the one that it links to, and keeps its permissions.
+/// Standard output (`-`), a device or a pipe is written in place.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    if is_standard_stream(path) || path == Path::new("/dev/stdout") {
+        return print(bytes);
+    }
+    let written = target(path).and_then(|target| match target {
+        Some(file) => replace(&file, bytes.as_ref()),
+        None => OpenOptions::new().append(true).open(path)?.write_all(bytes.as_ref()),
+    });
+    conclude(&path.display().to_string(), written)
+}
+
+fn conclude(what: &str, written: io::Result<()>) -> Result<(), Failure> {
+    match written {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::usage(format!("cannot write {what}: {}", report::cause(&error))))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The ordinary file that `path` leads to, which need not exist, or `None` for anything else.
+fn target(path: &Path) -> io::Result<Option<PathBuf>> {
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return Ok(None);
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let folder = path.parent().unwrap_or(&path).canonicalize()?;
+        // These name files that are already open, whose holder would never see a replacement.
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
+            return Ok(None);
+        }
+        match fs::read_link(&path) {
+            Ok(link) => path = folder.join(link),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let permissions = fs::metadata(path).ok().map(|metadata| metadata.permissions());
+    if permissions.is_some() {
+        // A rename would get round a file's protection against writing.
+        OpenOptions::new().append(true).open(path)?;
+    }
+    // `File::create_new` gives the usual permissions, where a temporary file's are private.
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".bootlace-")
+        .make_in(path.parent().unwrap_or(path), |name| File::create_new(name))?;
+    let file = temporary.as_file_mut();
+    if let Some(permissions) = permissions {
+        file.set_permissions(permissions)?;
+    }
+    file.write_all(bytes)?;
+    file.sync_all()?;
+    temporary.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,190 @@
+//! Everything that the command says on standard error, and its exit statuses.
+
+use std::io::{self, IsTerminal, Write};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use bootlace::{Diagnostic, Error, Frame, Position, Stats, Trap};
+
+/// An exit status other than success.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// The guest failed at run time.
+    Trap = 1,
+    /// Bad usage, or a file that cannot be read, compiled or written.
+    Usage = 2,
+    /// A fuel or time limit.
+    Limit = 3,
+}
+
+/// Why a command failed.
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    message: String,
+    position: Option<Box<Position>>,
+    footers: Vec<(Level<'static>, String)>,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), position: None, footers: Vec::new() }
+    }
+
+    /// A failure with [`Status::Usage`].
+    pub fn usage(message: impl Into<String>) -> Self {
+        Self::new(Status::Usage, message)
+    }
+
+    /// Adds the place, if it is known.
+    pub fn at(self, position: Option<Position>) -> Self {
+        Self { position: position.map(Box::new), ..self }
+    }
+
+    /// Adds what the user can do about it.
+    pub fn help(mut self, advice: impl Into<String>) -> Self {
+        self.footers.push((Level::HELP, advice.into()));
+        self
+    }
+
+    pub fn print(&self) {
+        let footers = self.footers.iter().map(|(level, text)| level.clone().message(text));
+        emit(group(Level::ERROR, &self.message, self.position.as_deref()).elements(footers));
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let status = match error {
+            Error::Compile(found) => return Self::usage(found.message).at(found.position),
+            Error::Trap(trap) => return trap.into(),
+            Error::Setup(_) => Status::Usage,
+            Error::OutOfFuel | Error::TimedOut => Status::Limit,
+            _ => Status::Trap,
+        };
+        Self::new(status, error.to_string())
+    }
+}
+
+impl From<Trap> for Failure {
+    fn from(trap: Trap) -> Self {
+        let mut failure = Self::new(Status::Trap, &trap.message).at(trap.position().cloned());
+        let mut lines = Vec::new();
+        if let Some((failed, calls)) = trap.frames.split_first() {
+            // The snippet shows the failing instruction, unless that has no source.
+            if failed.position.is_none() || failed.function.is_some() {
+                let name = failed.function.as_ref().map(|name| format!("in `{name}`, "));
+                lines.push(format!("{}at {}", name.unwrap_or_default(), place(failed)));
+            }
+            call_chain(calls, &mut lines);
+        }
+        if trap.omitted_frames > 0 {
+            lines.push(format!("and {} more on the call stack", trap.omitted_frames));
+        }
+        if !lines.is_empty() {
+            failure.footers.push((Level::NOTE, lines.join("\n")));
+        }
+        failure
+    }
+}
+
+fn place(frame: &Frame) -> String {
+    match &frame.position {
+        Some(position) => position.to_string(),
+        None => format!("address {}", frame.address),
+    }
+}
+
+/// Describes calls, innermost first, with each cycle of recursion given once.
+fn call_chain(mut calls: &[Frame], lines: &mut Vec<String>) {
+    while !calls.is_empty() {
+        let (period, rounds) = cycle(calls);
+        lines.extend(calls[..period].iter().map(|call| match &call.function {
+            Some(name) => format!("in `{name}`, called at {}", place(call)),
+            None => format!("called at {}", place(call)),
+        }));
+        match (period, rounds) {
+            (_, 1) => {}
+            (1, _) => lines.push(format!("(that call {rounds} times over)")),
+            _ => lines.push(format!("(those {period} calls {rounds} times over)")),
+        }
+        calls = &calls[period * rounds..];
+    }
+}
+
+/// The length and the count of the repeating run that covers the most of the start of `items`.
+fn cycle<T: PartialEq>(items: &[T]) -> (usize, usize) {
+    let rounds = |period| items.chunks(period).take_while(|run| *run == &items[..period]).count();
+    (1..=items.len() / 2)
+        .rev()
+        .map(|period| (period, rounds(period)))
+        .filter(|&(period, rounds)| rounds > 1 && period * rounds > 2)
+        .max_by_key(|&(period, rounds)| period * rounds)
+        .unwrap_or((1, 1))
+}
+
+/// Prints warnings.
+pub fn warnings(warnings: &[Diagnostic]) {
+    for warning in warnings {
+        emit(group(Level::WARNING, &warning.message, warning.position.as_ref()));
+    }
+}
+
+/// Prints what the compiler did, and the fuel used if it was counted.
+pub fn stats(stats: &Stats, fuel_used: Option<u64>) {
+    let mut rows = vec![
+        ("compile time", format!("{:.3} ms", stats.compile_time.as_secs_f64() * 1e3)),
+        ("regions", stats.regions.to_string()),
+        ("code size", format!("{} bytes", stats.code_bytes)),
+        ("exits to the interpreter", stats.exits.to_string()),
+        ("invalidations", stats.invalidations.to_string()),
+    ];
+    rows.extend(fuel_used.map(|fuel| ("fuel used", fuel.to_string())));
+    let lines: Vec<_> = rows.iter().map(|(name, value)| format!("{name:<26}{value}")).collect();
+    say(&lines.join("\n"));
+}
+
+/// The cause of an I/O error, without its number.
+pub fn cause(error: &io::Error) -> String {
+    let text = error.to_string();
+    match text.split_once(" (os error") {
+        Some((cause, _)) => cause.to_lowercase(),
+        None => text,
+    }
+}
+
+fn group<'a>(level: Level<'a>, message: &'a str, position: Option<&'a Position>) -> Group<'a> {
+    let group = Group::with_title(level.primary_title(message));
+    let Some(at) = position else { return group };
+    // The excerpt may start in mid-line, so the snippet cannot work out the column itself.
+    let (line, column) = (at.line as usize, at.column as usize);
+    let caret = AnnotationKind::Primary.span(at.highlight.clone());
+    group
+        .element(Origin::path(&at.file).line(line).char_column(column))
+        .element(Snippet::source(&at.excerpt).line_start(line).annotation(caret))
+}
+
+fn emit(group: Group<'_>) {
+    let plain = !io::stderr().is_terminal()
+        || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || std::env::var_os("TERM").is_some_and(|value| value == "dumb");
+    say(&if plain { Renderer::plain() } else { Renderer::styled() }.render(&[group]));
+}
+
+fn say(text: &str) {
+    // If standard error is closed there is nobody to tell.
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cycle;
+
+    #[test]
+    fn the_shortest_cycle_that_covers_most_is_found() {
+        assert_eq!(cycle(b"a"), (1, 1));
+        assert_eq!(cycle(b"aab"), (1, 1));
+        assert_eq!(cycle(b"aaaaaab"), (1, 6));
+        assert_eq!(cycle(b"ababababa"), (2, 4));
+        assert_eq!(cycle(b"aaabaaabc"), (4, 2));
+    }
+}

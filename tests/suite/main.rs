@@ -1,0 +1,6 @@
+//! The tests of the library and the command, in one binary so that they link once.
+
+mod cli;
+mod programs;
+mod support;
+mod zerostrap;
