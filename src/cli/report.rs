@@ -155,12 +155,14 @@ pub fn cause(error: &io::Error) -> String {
 fn group<'a>(level: Level<'a>, message: &'a str, position: Option<&'a Position>) -> Group<'a> {
     let group = Group::with_title(level.primary_title(message));
     let Some(at) = position else { return group };
-    // The excerpt may start in mid-line, so the snippet cannot work out the column itself.
     let (line, column) = (at.line as usize, at.column as usize);
     let caret = AnnotationKind::Primary.span(at.highlight.clone());
-    group
-        .element(Origin::path(&at.file).line(line).char_column(column))
-        .element(Snippet::source(&at.excerpt).line_start(line).annotation(caret))
+    let snippet = Snippet::source(&at.excerpt).line_start(line).annotation(caret);
+    if at.excerpt[..at.highlight.start].chars().count() + 1 == column {
+        return group.element(snippet.path(&at.file));
+    }
+    // The excerpt starts in mid-line, so the snippet cannot work out the column itself.
+    group.element(Origin::path(&at.file).line(line).char_column(column)).element(snippet)
 }
 
 fn emit(group: Group<'_>) {
