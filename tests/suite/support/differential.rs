@@ -55,6 +55,16 @@ pub struct Tally {
     pub tiered_up: u64,
 }
 
+impl Tally {
+    /// Asserts that a fair share of the programs ended, and that some trapped.
+    #[track_caller]
+    pub fn assert_varied(&self) {
+        let all = self.ended + self.trapped + self.out_of_fuel;
+        let too_few_to_tell = all < 30;
+        assert!(too_few_to_tell || (self.ended * 5 >= all && self.trapped > 0), "{self:?}");
+    }
+}
+
 /// Checks the programs that `generate` makes from `seeds` seeds. Each must compile.
 pub fn run(language: Language, seeds: u64, generate: impl Fn(&mut Rng) -> Case) -> Tally {
     let setting = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().expect(name));

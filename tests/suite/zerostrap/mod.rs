@@ -1,13 +1,17 @@
 //! zerostrap, beyond its program files.
 
+mod generator;
+
 use bootlace::Language;
 
-use crate::support::differential::{self, Case};
+use crate::support::differential;
 
 #[test]
-fn the_engines_agree_on_a_counting_loop() {
-    let tally = differential::run(Language::Zerostrap, 4, |rng| {
-        Case::new(format!("{} 0@w #1 0@r . 0@r 1@- 0@w 1 0@r ?", rng.u32(1..5000)))
-    });
-    assert_eq!(tally.trapped + tally.out_of_fuel, 0);
+fn the_engines_agree_on_small_programs() {
+    differential::run(Language::Zerostrap, 150, |rng| generator::case(rng, 2)).assert_varied();
+}
+
+#[test]
+fn the_engines_agree_on_large_programs() {
+    differential::run(Language::Zerostrap, 50, |rng| generator::case(rng, 8)).assert_varied();
 }
