@@ -2,24 +2,17 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::State;
 use crate::ir::StackId;
 
 /// The innermost return addresses, innermost first, cut to 32 bits and padded with zeros.
-pub type Callers = [u32; 4];
+pub type Callers = [u32; 6];
 
-/// The offsets that one load or store has touched under one chain of callers.
-#[derive(Clone, Debug)]
-pub struct Site {
-    /// The index of the instruction.
-    pub step: u16,
-    /// Who had called, or `None` for all the chains that found no room of their own.
-    pub callers: Option<Callers>,
-    /// A few ranges that cover every access.
-    pub touched: SmallVec<[Range<usize>; 2]>,
-}
+/// A few ranges of offsets that cover every access of one load or store.
+type Touched = SmallVec<[Range<usize>; 2]>;
 
 /// The history of one block.
 #[derive(Clone, Debug, Default)]
@@ -32,8 +25,9 @@ pub struct Profile {
     pub called: bool,
     /// The keys of its computed target, or the addresses that it returned to, with their counts.
     pub targets: Vec<(u64, u32)>,
-    /// Its loads and stores of computed addresses.
-    pub sites: Vec<Site>,
+    /// Its accesses of computed addresses, by step and by who had called. `None` stands for all
+    /// the chains of callers that found no room of their own.
+    sites: FxHashMap<(u16, Option<Callers>), Touched>,
     /// For each stack, the least and the greatest top that it started with.
     pub tops: [Range<usize>; StackId::COUNT],
 }
@@ -41,7 +35,7 @@ pub struct Profile {
 impl Profile {
     /// How many targets of one block are remembered.
     pub const MAX_TARGETS: usize = 256;
-    const MAX_SITES: usize = 96;
+    const MAX_SITES: usize = 8192;
     const MAX_RANGES: usize = 4;
     /// Accesses this close together count as one array.
     const NEAR: usize = 64;
@@ -76,35 +70,35 @@ impl Profile {
             true => state.peek(StackId::CALLS, level as u64).map_or(0, |entry| entry as u32),
             false => 0,
         };
-        let (step, callers) = (step as u16, Some(std::array::from_fn(caller)));
-        let room = self.sites.len() < Self::MAX_SITES;
-        let found = self.sites.iter().position(|site| {
-            site.step == step && (site.callers == callers || site.callers.is_none())
-        });
-        let index = found.unwrap_or_else(|| {
-            let callers = callers.filter(|_| room);
-            self.sites.push(Site { step, callers, touched: SmallVec::new() });
-            self.sites.len() - 1
-        });
-        cover(&mut self.sites[index].touched, bytes);
+        let mut key = (step as u16, Some(std::array::from_fn(caller)));
+        if self.sites.len() >= Self::MAX_SITES && !self.sites.contains_key(&key) {
+            key.1 = None;
+        }
+        cover(self.sites.entry(key).or_default(), bytes);
     }
 
     /// The offsets that a step has touched when the innermost callers were `callers`.
-    pub fn touched_by<'a>(
-        &'a self,
-        step: usize,
-        callers: &'a [u32],
-    ) -> impl Iterator<Item = Range<usize>> + 'a {
-        let agrees = move |known: Callers| known.iter().zip(callers).all(|(a, b)| a == b);
-        self.sites
-            .iter()
-            .filter(move |site| usize::from(site.step) == step && site.callers.is_none_or(agrees))
-            .flat_map(|site| site.touched.iter().cloned())
+    pub fn touched_by(&self, step: usize, callers: &[u32]) -> Vec<Range<usize>> {
+        let step = step as u16;
+        let mut all = Touched::new();
+        let mut add = |touched: &Touched| touched.iter().for_each(|bytes| cover(&mut all, bytes.clone()));
+        match callers.first_chunk() {
+            Some(&whole) => self.sites.get(&(step, Some(whole))).into_iter().for_each(&mut add),
+            None => self
+                .sites
+                .iter()
+                .filter(|(key, _)| key.0 == step && key.1.is_some_and(|known| known.starts_with(callers)))
+                .for_each(|(_, touched)| add(touched)),
+        }
+        match self.sites.get(&(step, None)) {
+            Some(shared) if all.is_empty() => shared.to_vec(),
+            _ => all.into_vec(),
+        }
     }
 }
 
 /// Adds `bytes` to a short sorted list of ranges, closing the smallest gap when it is too long.
-fn cover(ranges: &mut SmallVec<[Range<usize>; 2]>, bytes: Range<usize>) {
+fn cover(ranges: &mut Touched, bytes: Range<usize>) {
     if ranges.iter().any(|range| range.start <= bytes.start && bytes.end <= range.end) {
         return;
     }

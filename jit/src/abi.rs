@@ -1,0 +1,51 @@
+//! The convention that all native functions share.
+//!
+//! ```text
+//! fn(mapping, call top, data top, top cell, second cell, fuel) -> (status, data top, top cell, fuel)
+//! ```
+//!
+//! Tops are offsets in the mapping. The top cell of the data stack is only in its register, and
+//! the second is a copy. The tops of the other stacks are in the header. Fuel is passed only by
+//! metered code.
+//!
+//! Status 0 says that the function has reached a return with the call stack as it found it, and
+//! has left the entry for its caller to pop. Any other status names an exit, and callers pass it
+//! on untouched: they wrote everything back before they called.
+
+use bootlace_runtime::ir::StackId;
+use bootlace_runtime::layout::header;
+
+use crate::exit::Saved;
+
+/// The header word that holds the fuel outside native code.
+pub const FUEL: usize = header::TIER.start;
+/// The header word under which the host's stack pointer must not sink at a native call.
+pub const STACK_LIMIT: usize = FUEL + 8;
+const TOPS: usize = STACK_LIMIT + 8;
+const BUFFER: usize = TOPS + 8 * StackId::COUNT;
+
+/// How many values an exit can save.
+pub const MAX_SAVED: usize = (header::TIER.end - BUFFER) / 8;
+
+/// The header word that holds a stack's top while it is not in a register.
+pub const fn top(stack: StackId) -> usize {
+    TOPS + 8 * stack.0 as usize
+}
+
+/// A word of the exit buffer.
+pub const fn saved(index: Saved) -> usize {
+    BUFFER + 8 * index as usize
+}
+
+/// The status of an exit of a region.
+pub const fn status(region: u32, exit: usize) -> u64 {
+    (region as u64) << 16 | (exit as u64 + 1)
+}
+
+/// How many exits a region may have.
+pub const MAX_EXITS: usize = 0xFFFF;
+
+/// The region and the exit that a status other than 0 names.
+pub const fn exit_of(status: u64) -> (usize, usize) {
+    ((status >> 16) as usize, (status & 0xFFFF) as usize - 1)
+}
