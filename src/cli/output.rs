@@ -19,7 +19,7 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
 /// Replaces the file at `path`, or the one that it links to, and keeps its permissions.
 /// Standard output (`-`), a device or a pipe is written in place.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    if is_standard_stream(path) || path == Path::new("/dev/stdout") {
+    if is_stdout(path) {
         return print(bytes);
     }
     let written = target(path).and_then(|target| match target {
@@ -27,6 +27,11 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
         None => OpenOptions::new().append(true).open(path)?.write_all(bytes.as_ref()),
     });
     conclude(&path.display().to_string(), written)
+}
+
+/// Whether an output file's name means standard output.
+pub fn is_stdout(path: &Path) -> bool {
+    is_standard_stream(path) || path == Path::new("/dev/stdout")
 }
 
 fn conclude(what: &str, written: io::Result<()>) -> Result<(), Failure> {

@@ -129,6 +129,11 @@ pub fn warnings(warnings: &[Diagnostic]) {
     }
 }
 
+/// Prints a warning that has no place, with what the user can do about it.
+pub fn advise(message: &str, advice: &str) {
+    emit(group(Level::WARNING, message, None).element(Level::HELP.message(advice)));
+}
+
 /// Prints what the compiler did, and the fuel used if it was counted.
 pub fn stats(stats: &Stats, fuel_used: Option<u64>) {
     let mut rows = vec![

@@ -5,13 +5,15 @@ use std::ffi::OsString;
 use bootlace::Instance;
 
 use crate::options::RunOptions;
+use crate::pc::PcOptions;
 use crate::report::Failure;
 use crate::source::SourceFile;
-use crate::stdio::{Deadline, Stdio};
+use crate::stdio::Deadline;
 
 const EXAMPLES: &str = "\
 Examples:
   bootlace run examples/zerostrap/hello.zs
+  bootlace run --pc text examples/zerostrap/editor.zs
   echo '72 . 105 . 10 .' | bootlace run --lang zerostrap -";
 
 /// Run a program
@@ -25,6 +27,8 @@ pub struct Command {
     args: Vec<OsString>,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    pc: PcOptions,
 }
 
 impl Command {
@@ -35,8 +39,7 @@ impl Command {
         let mut instance = Instance::with_options(&module, &self.options.instance().args(args))?;
         instance.set_fuel(self.options.fuel);
         instance.set_timeout(deadline.remaining());
-        let result = instance.run_on(&mut Stdio::new(deadline.instant()));
-        drop(deadline);
+        let result = self.pc.run(&mut instance, module.language(), deadline)?;
         self.options.conclude(&instance, result)
     }
 }

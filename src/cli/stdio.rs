@@ -30,6 +30,7 @@ impl Deadline {
             thread::spawn(move || {
                 let waited = disarmed.recv_timeout(limit.saturating_add(GRACE));
                 if waited == Err(RecvTimeoutError::Timeout) {
+                    let _ = crossterm::terminal::disable_raw_mode();
                     Failure::new(Status::Limit, time_is_up(limit)).print();
                     std::process::exit(Status::Limit as i32);
                 }

@@ -1,0 +1,110 @@
+//! The PC that zerostrap programs are written for: a VGA screen and a PS/2 keyboard.
+//!
+//! The screen is ordinary guest memory, which this module only ever reads, so drawing costs the
+//! guest nothing.
+
+mod absent;
+mod console;
+mod font;
+mod keyboard;
+mod palette;
+mod picture;
+mod scan_codes;
+mod screenshot;
+mod terminal;
+mod video;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use bootlace::{Error, Instance, Language};
+
+use crate::report::{self, Failure};
+use crate::stdio::{Deadline, Stdio};
+use crate::{output, source};
+use console::Pc;
+use keyboard::Keyboard;
+use video::Mode;
+
+/// The options of `run` that describe the PC.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None, next_help_heading = "The PC (zerostrap)")]
+pub struct PcOptions {
+    /// Attach a keyboard and a screen, drawn in the terminal; Ctrl-C leaves
+    #[arg(long, value_name = "MODE", ignore_case = true)]
+    pc: Option<Mode>,
+    /// Type this file, then end the run once the program waits for more
+    #[arg(long, value_name = "FILE", requires = "pc")]
+    keys: Option<PathBuf>,
+    /// Save the last screen as 25 lines of text or as 64,000 bytes; - is standard output
+    #[arg(long, value_name = "FILE", requires = "pc")]
+    dump_screen: Option<PathBuf>,
+    /// Save the last screen as a picture
+    #[arg(long, value_name = "FILE.png", requires = "pc")]
+    screenshot: Option<PathBuf>,
+}
+
+impl PcOptions {
+    /// Runs the guest on the PC if one was asked for, and otherwise on the standard streams.
+    /// The outer error is the command's own, and the inner one the guest's.
+    pub fn run(
+        &self,
+        instance: &mut Instance,
+        language: Language,
+        deadline: Deadline,
+    ) -> Result<Result<(), Error>, Failure> {
+        let mut stdio = Stdio::new(deadline.instant());
+        match (self.pc, language == Language::Zerostrap) {
+            (Some(mode), true) => self.run_attached(instance, mode, deadline),
+            (Some(_), false) => {
+                Err(Failure::usage(format!("--pc is for zerostrap, not {}", language.name())))
+            }
+            (None, true) => Ok(absent::run(instance, stdio)),
+            (None, false) => Ok(instance.run_on(&mut stdio)),
+        }
+    }
+
+    fn run_attached(
+        &self,
+        instance: &mut Instance,
+        mode: Mode,
+        deadline: Deadline,
+    ) -> Result<Result<(), Error>, Failure> {
+        let too_small = || {
+            let needed = mode.addresses().end.div_ceil(1024);
+            Failure::usage(format!("the screen needs --memory {needed}K or more"))
+        };
+        mode.read(instance).ok_or_else(too_small)?;
+        let keyboard = match &self.keys {
+            Some(path) => Keyboard::script(&source::name(path), &source::read(path)?)?,
+            None => Keyboard::standard_input(),
+        };
+        let files = [&self.dump_screen, &self.screenshot].into_iter().flatten();
+        let live = io::stdout().is_terminal() && !files.clone().any(|path| output::is_stdout(path));
+        if !live && files.count() == 0 {
+            report::advise(
+                "the screen is not drawn, because standard output is not a terminal",
+                "save it with --dump-screen FILE or --screenshot FILE.png",
+            );
+        }
+
+        let mut pc = Pc::new(mode, keyboard, live, deadline.instant()).map_err(Error::Io)?;
+        let result = instance.run_on(&mut pc);
+        let screen = mode.read(instance).ok_or_else(too_small)?;
+        let closed = pc.close(screen);
+        drop(deadline);
+        let dump = self.dump_screen.as_ref().map(|path| output::write(path, mode.dump(screen)));
+        let shot =
+            self.screenshot.as_ref().map(|path| output::write(path, screenshot::png(mode, screen)));
+        pc.pass_on_signal();
+
+        // A trap matters more than a file, and must not hide behind one that cannot be written.
+        for failure in [dump, shot].into_iter().flatten().filter_map(Result::err) {
+            match result {
+                Ok(()) => return Err(failure),
+                Err(_) => failure.print(),
+            }
+        }
+        Ok(result.and(closed.map_err(Error::Io)))
+    }
+}
