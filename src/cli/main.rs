@@ -9,6 +9,7 @@ mod completions;
 mod dump;
 mod options;
 mod output;
+mod pc;
 mod report;
 mod run;
 mod source;

@@ -29,6 +29,19 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
     conclude(&path.display().to_string(), written)
 }
 
+/// Refuses an output that would replace `input`.
+pub fn spare(input: &Path, output: &Path) -> Result<(), Failure> {
+    let file = |path: &Path| {
+        path.canonicalize().ok().filter(|real| real.is_file() && !is_standard_stream(path))
+    };
+    match file(input).is_some_and(|input| Some(input) == file(output)) {
+        true => {
+            Err(Failure::usage(format!("cannot write {}: it is also an input", output.display())))
+        }
+        false => Ok(()),
+    }
+}
+
 /// Whether an output file's name means standard output.
 pub fn is_stdout(path: &Path) -> bool {
     is_standard_stream(path) || path == Path::new("/dev/stdout")

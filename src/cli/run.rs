@@ -33,6 +33,7 @@ pub struct Command {
 
 impl Command {
     pub fn execute(self) -> Result<(), Failure> {
+        self.pc.spare_inputs(&self.source.file)?;
         let deadline = Deadline::start(self.options.timeout);
         let module = self.source.load(&self.options.engine())?;
         let args = self.args.into_iter().map(OsString::into_encoded_bytes);

@@ -1,6 +1,7 @@
 //! Tells the user who forgot `--pc` why nothing appears.
 
 use std::io::{self, IsTerminal};
+use std::time::Duration;
 
 use bootlace::{Console, Error, Flow, Instance};
 use clap::ValueEnum;
@@ -10,13 +11,27 @@ use super::video::Mode;
 use crate::report;
 use crate::stdio::Stdio;
 
+/// How long a program runs before somebody who is watching is told why nothing appears.
+const FIRST_LOOK: Duration = Duration::from_millis(500);
+
 /// Runs a guest on the standard streams, and says so if it draws but prints nothing.
-pub fn run(instance: &mut Instance, stdio: Stdio) -> Result<(), Error> {
+pub fn run(instance: &mut Instance, stdio: Stdio, has_time_limit: bool) -> Result<(), Error> {
     let mut console =
         Watcher { stdio, silent: true, reads_past_end: 0, at_terminal: io::stdin().is_terminal() };
-    let result = instance.run_on(&mut console);
-    console.hint(|mode| mode.read(instance).is_some_and(is_drawn_on));
-    result
+    let mut run = |instance: &mut Instance| {
+        let result = instance.run_on(&mut console);
+        console.hint(|mode| mode.read(instance).is_some_and(is_drawn_on));
+        result
+    };
+    // An animation never ends. One pause finds it, and the rest of the run is not metered.
+    if !has_time_limit && io::stderr().is_terminal() {
+        instance.set_timeout(Some(FIRST_LOOK));
+        match run(instance) {
+            Err(Error::TimedOut) => instance.set_timeout(None),
+            result => return result,
+        }
+    }
+    run(instance)
 }
 
 struct Watcher {

@@ -15,7 +15,7 @@ mod terminal;
 mod video;
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bootlace::{Error, Instance, Language};
 
@@ -45,6 +45,16 @@ pub struct PcOptions {
 }
 
 impl PcOptions {
+    /// Refuses a dump or a screenshot that would replace the program or the keys.
+    pub fn spare_inputs(&self, program: &Path) -> Result<(), Failure> {
+        let mut inputs = [Some(program), self.keys.as_deref()].into_iter().flatten();
+        inputs.try_for_each(|input| self.outputs().try_for_each(|path| output::spare(input, path)))
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &Path> {
+        [&self.dump_screen, &self.screenshot].into_iter().filter_map(Option::as_deref)
+    }
+
     /// Runs the guest on the PC if one was asked for, and otherwise on the standard streams.
     /// The outer error is the command's own, and the inner one the guest's.
     pub fn run(
@@ -59,7 +69,7 @@ impl PcOptions {
             (Some(_), false) => {
                 Err(Failure::usage(format!("--pc is for zerostrap, not {}", language.name())))
             }
-            (None, true) => Ok(absent::run(instance, stdio)),
+            (None, true) => Ok(absent::run(instance, stdio, deadline.instant().is_some())),
             (None, false) => Ok(instance.run_on(&mut stdio)),
         }
     }
@@ -79,9 +89,8 @@ impl PcOptions {
             Some(path) => Keyboard::script(&source::name(path), &source::read(path)?)?,
             None => Keyboard::standard_input(),
         };
-        let files = [&self.dump_screen, &self.screenshot].into_iter().flatten();
-        let live = io::stdout().is_terminal() && !files.clone().any(|path| output::is_stdout(path));
-        if !live && files.count() == 0 {
+        let live = io::stdout().is_terminal() && !self.outputs().any(output::is_stdout);
+        if !live && self.outputs().next().is_none() {
             report::advise(
                 "the screen is not drawn, because standard output is not a terminal",
                 "save it with --dump-screen FILE or --screenshot FILE.png",

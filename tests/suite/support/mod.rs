@@ -2,10 +2,14 @@
 
 mod command;
 pub mod differential;
+mod scratch;
+mod tmux;
 
 use std::path::{Path, PathBuf};
 
-pub use command::{Finished, bootlace, finish};
+pub use command::{Finished, bootlace, finish, wait};
+pub use scratch::Scratch;
+pub use tmux::Tmux;
 
 /// The values of `--engine`.
 pub const ENGINES: [&str; 3] = ["interp", "jit", "auto"];

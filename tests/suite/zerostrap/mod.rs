@@ -1,6 +1,11 @@
 //! zerostrap, beyond its program files.
 
+mod check;
+mod editor;
+mod examples;
 mod generator;
+mod pc;
+mod terminal;
 
 use bootlace::Language;
 

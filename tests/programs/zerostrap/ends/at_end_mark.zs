@@ -1,0 +1,3 @@
+# In a comment, 終 and é are comment.
+#newline 10 . ;
+65 . newline終 66 .

@@ -1,0 +1,3 @@
+#/ @/;
+#half-of-nothing 1 0 / ;
+65 . half-of-nothing

@@ -1,0 +1,3 @@
+#ping pong ;
+#pong ping ;
+ping

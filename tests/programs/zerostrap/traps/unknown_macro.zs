@@ -1,0 +1,2 @@
+#twice 2@*;
+3 twice;

@@ -1,0 +1,47 @@
+//! What `check` can see without running.
+
+use bootlace::{Engine, Language, Module};
+
+use crate::support::Scratch;
+
+fn warnings(source: &str) -> Vec<String> {
+    let module = Module::new(&Engine::default(), Language::Zerostrap, "a.zs", source).unwrap();
+    module.warnings().iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn a_warning_has_a_place_and_does_not_fail_the_command() {
+    let run = Scratch::with("a.zs", "72 .\n  oops").run("check a.zs");
+    run.expect(0, "warning: unknown macro `oops`\n --> a.zs:2:3");
+    assert_eq!(run.stdout, b"");
+}
+
+#[test]
+fn unknown_names_are_found_through_calls_and_labels() {
+    let found = warnings("#f one ;\n#true 1;\nf 7 true ? 1 1?\n#1 two");
+    let expected = [
+        "a.zs:1:4: unknown macro `one`",
+        "a.zs:3:3: unknown label 7",
+        "a.zs:4:4: unknown macro `two`",
+    ];
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn text_that_is_not_reached_is_left_alone() {
+    for source in [
+        "#unused oops ;",
+        "1 1? oops\n#1",
+        "404 0?",
+        "終 oops",
+        "#say 0@C 4@-@r 5@- 0@C 4@-@w;\nsay some words",
+    ] {
+        assert_eq!(warnings(source), [""; 0], "{source}");
+    }
+}
+
+#[test]
+fn deep_and_endless_nesting_is_checked() {
+    let chain: String = (0..50_000).map(|n| format!("#m{n} m{} m0 ;\n", n + 1)).collect();
+    assert_eq!(warnings(&(chain + "m0")), ["a.zs:50000:9: unknown macro `m50000`"]);
+}
