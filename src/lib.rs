@@ -14,6 +14,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bytecode;
 mod console;
 mod engine;
 mod error;

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod check;
+mod compile;
 mod completions;
 mod dump;
 mod options;
@@ -40,6 +41,7 @@ macro_rules! subcommands {
 subcommands! {
     Run(run::Command),
     Check(check::Command),
+    Compile(compile::Command),
     Dump(dump::Command),
     Completions(completions::Command),
 }

@@ -2,10 +2,10 @@
 
 use std::ffi::OsString;
 
-use bootlace::Instance;
+use bootlace::{Instance, Language};
 
 use crate::options::RunOptions;
-use crate::report::Failure;
+use crate::report::{self, Failure};
 use crate::source::SourceFile;
 use crate::stdio::{Deadline, Stdio};
 
@@ -31,6 +31,10 @@ impl Command {
     pub fn execute(self) -> Result<(), Failure> {
         let deadline = Deadline::start(self.options.timeout);
         let module = self.source.load(&self.options.engine())?;
+        // comun warns only of a bytecode file that may be damaged, which matters to any run.
+        if module.language() == Language::Comun {
+            report::warnings(&module.warnings());
+        }
         let args = self.args.into_iter().map(OsString::into_encoded_bytes);
         let mut instance = Instance::with_options(&module, &self.options.instance().args(args))?;
         instance.set_fuel(self.options.fuel);

@@ -1,5 +1,6 @@
 //! The language table: the one place that knows every front end.
 
+mod comun;
 mod zerostrap;
 
 use std::path::Path;
@@ -14,6 +15,8 @@ use bootlace_runtime::{Loader, Program};
 pub enum Language {
     /// zerostrap: `.zs`.
     Zerostrap,
+    /// comun: `.cmn`, and its bytecode `.cmb`.
+    Comun,
 }
 
 /// A file to be read as a program.
@@ -35,11 +38,12 @@ pub(crate) struct Entry {
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Zerostrap];
+    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Comun];
 
     pub(crate) fn entry(self) -> &'static Entry {
         match self {
             Self::Zerostrap => &zerostrap::ENTRY,
+            Self::Comun => &comun::ENTRY,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The tests of the library and the command, in one binary so that they link once.
 
 mod cli;
+mod comun;
 mod programs;
 mod support;
 mod zerostrap;
