@@ -1,0 +1,2 @@
+10 input a
+20 goto 10
