@@ -57,7 +57,7 @@ pub struct Stats {
 /// One guest machine: its memory, its stacks and its native code.
 pub struct Instance {
     pub(crate) machine: Machine,
-    limits: Limits,
+    pub(crate) limits: Limits,
     timeout: Option<Duration>,
     ended: bool,
 }

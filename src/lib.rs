@@ -20,6 +20,7 @@ mod error;
 mod instance;
 mod languages;
 mod module;
+mod session;
 
 pub use console::{Console, Flow, Streams};
 pub use engine::{Engine, Strategy};
@@ -27,3 +28,4 @@ pub use error::{Diagnostic, Error, Frame, Position, Trap, TrapKind};
 pub use instance::{Instance, InstanceOptions, Stats};
 pub use languages::Language;
 pub use module::{Listing, Module};
+pub use session::Session;

@@ -1,6 +1,7 @@
 10 rem Guess the number that the computer has drawn.
 20 s=rnd+1
 30 print "I have a number from 1 to 256."
+40 t=0
 50 input g
 60 t=t+1
 70 if g-s goto 130

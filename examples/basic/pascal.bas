@@ -2,6 +2,7 @@
 20 n=12
 30 dim p(12)
 40 p(0)=1
+45 r=0
 50 gosub 200
 60 if r-n goto 80
 70 end

@@ -1,5 +1,6 @@
 10 rem The primes below 1000, by the sieve of Eratosthenes, twelve to a row.
 20 dim c(999)
+25 n=0
 30 p=2
 40 if c(p) goto 90
 50 gosub 200

@@ -103,6 +103,11 @@ pub trait Frontend: Any + Send {
         Fault::new(FaultKind::Undefined, format!("unknown service {service}")).into()
     }
 
+    /// Puts a fault of the instruction at `pc` in the language's own words, for its trap.
+    fn explain(&self, fault: Fault, _pc: Pc, _state: &State) -> Fault {
+        fault
+    }
+
     /// Lets the guest handle a fault of the instruction at `pc`: the address to go on at, or
     /// `None` to end the run with a trap.
     fn recover(&mut self, _fault: &Fault, _pc: Pc, _state: &mut State) -> Option<Pc> {

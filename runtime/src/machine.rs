@@ -50,6 +50,7 @@ impl Guest {
         let entries = (0..shown).filter_map(|level| self.state.peek(StackId::CALLS, level).ok());
         let calls = entries.filter_map(|entry| self.frontend.locate_call(entry, &self.state));
         let frames = [self.frontend.locate(pc, &self.state)].into_iter().chain(calls).collect();
+        let fault = self.frontend.explain(fault, pc, &self.state);
         Trap { fault, frames, omitted: depth - shown }
     }
 }

@@ -9,6 +9,7 @@ mod completions;
 mod dump;
 mod options;
 mod output;
+mod repl;
 mod report;
 mod run;
 mod source;
@@ -39,6 +40,7 @@ macro_rules! subcommands {
 
 subcommands! {
     Run(run::Command),
+    Repl(repl::Command),
     Check(check::Command),
     Dump(dump::Command),
     Completions(completions::Command),

@@ -1,14 +1,45 @@
-//! BASIC's row of the language table.
+//! BASIC's row of the language table, and its prompt.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use bootlace_basic::Basic;
+use bootlace_basic::{Basic, Prompt};
+use bootlace_runtime::Machine;
 use bootlace_runtime::source::Source;
 
 use super::Entry;
+use crate::session::{Dialogue, Open, Turn};
+use crate::{Diagnostic, Engine, Error, Instance};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "basic",
     extensions: &["bas"],
     load: |file, _| Ok(Arc::new(Basic::new(Source::new(file.name, file.bytes)?)?)),
 };
+
+pub(super) const PROMPT: Open = |module| {
+    let program: &dyn Any = &*module.program;
+    let prompt = Prompt::new(program.downcast_ref().expect("the module is BASIC"));
+    Box::new(Editor { prompt, engine: module.engine.clone() })
+};
+
+struct Editor {
+    prompt: Prompt,
+    engine: Engine,
+}
+
+impl Dialogue for Editor {
+    fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
+        let source = Source::verbatim(Turn::FILE, turn.text.into());
+        let entered = self
+            .prompt
+            .enter(source, turn.number, &mut instance.machine.guest)
+            .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
+        turn.warnings.extend(entered.warnings.into_iter().map(Diagnostic::new));
+        let Some(guest) = entered.guest else { return Ok(()) };
+        instance.machine = Machine::new(guest, self.engine.tier());
+        let result = instance.resume(turn.console);
+        turn.leaves = self.prompt.conclude(&instance.machine.guest).is_break();
+        result
+    }
+}

@@ -1,5 +1,6 @@
 //! The language table: the one place that knows every front end.
 
+mod basic;
 mod zerostrap;
 
 use std::path::Path;
@@ -14,6 +15,8 @@ use bootlace_runtime::{Loader, Program};
 pub enum Language {
     /// zerostrap: `.zs`.
     Zerostrap,
+    /// BASIC: `.bas`.
+    Basic,
 }
 
 /// A file to be read as a program.
@@ -35,12 +38,25 @@ pub(crate) struct Entry {
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Zerostrap];
+    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Basic];
 
     pub(crate) fn entry(self) -> &'static Entry {
         match self {
             Self::Zerostrap => &zerostrap::ENTRY,
+            Self::Basic => &basic::ENTRY,
         }
+    }
+
+    pub(crate) fn prompt(self) -> Option<crate::session::Open> {
+        match self {
+            Self::Basic => Some(basic::PROMPT),
+            _ => None,
+        }
+    }
+
+    /// Whether a [`crate::Session`] can be had in it.
+    pub fn has_prompt(self) -> bool {
+        self.prompt().is_some()
     }
 
     /// The name, in lower case.

@@ -1,5 +1,6 @@
 //! The tests of the library and the command, in one binary so that they link once.
 
+mod basic;
 mod cli;
 mod programs;
 mod support;

@@ -21,7 +21,7 @@ pub fn read(source: &Arc<Source>) -> Result<(Lines, Vec<Diagnostic>), Diagnostic
     let mut has_run = false;
     let mut start = 0;
     for bytes in text.split(|&byte| byte == b'\n') {
-        let line = Text::new(source, start..start + bytes.len())?;
+        let line = Text::new(source, 1, start..start + bytes.len())?;
         start += bytes.len() + 1;
         let is = |word: &str| line.statement().trim_ascii().eq_ignore_ascii_case(word.as_bytes());
         match line.number {
@@ -49,10 +49,7 @@ pub fn read(source: &Arc<Source>) -> Result<(Lines, Vec<Diagnostic>), Diagnostic
         stored.into_iter().map(|(number, text)| (number, Arc::new(Line::parse(text)))).collect();
     let mut warnings = Vec::new();
     for line in lines.values() {
-        if let Some(error) = &line.error {
-            return Err(line.text.diagnostic(error));
-        }
-        warnings.extend(line.warnings.iter().map(|warning| line.text.diagnostic(warning)));
+        warnings.extend(line.diagnostics()?);
     }
     let replaces = |line: &Text| line.remark("this replaces an earlier line with the same number");
     warnings.extend(replacements.values().map(replaces));

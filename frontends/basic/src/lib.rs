@@ -15,6 +15,7 @@ mod machine;
 mod memory;
 mod parser;
 mod program;
+mod prompt;
 mod services;
 mod statement;
 mod step;
@@ -24,11 +25,13 @@ use std::sync::Arc;
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};
 
-use program::Code;
+use program::{Code, Lines};
+pub use prompt::{Entered, Prompt};
 
 /// A BASIC program read from a file.
 #[derive(Debug)]
 pub struct Basic {
+    lines: Lines,
     code: Arc<Code>,
     warnings: Vec<Diagnostic>,
 }
@@ -37,7 +40,7 @@ impl Basic {
     /// Stores the numbered lines of `source`. The error is the first one among those that remain.
     pub fn new(source: Source) -> Result<Self, Diagnostic> {
         let (lines, warnings) = file::read(&Arc::new(source))?;
-        Ok(Self { code: Arc::new(Code::new(&lines, None)), warnings })
+        Ok(Self { code: Arc::new(Code::new(&lines, None)), lines, warnings })
     }
 }
 

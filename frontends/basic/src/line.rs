@@ -18,14 +18,26 @@ pub const DIRECT: u16 = 0;
 pub struct Text {
     pub number: u16,
     source: Arc<Source>,
+    /// The line of its file that `source` starts at.
+    first_line: u32,
     /// The bytes of the source that hold the statement.
     statement: Range<usize>,
 }
 
+fn position(source: &Source, first_line: u32, span: Range<usize>) -> Position {
+    let position = source.position(span);
+    Position { line: first_line.saturating_add(position.line - 1), ..position }
+}
+
 impl Text {
-    /// Splits the line that is at `span` in `source`.
-    pub fn new(source: &Arc<Source>, span: Range<usize>) -> Result<Self, Diagnostic> {
-        let refuse = |span, message| Err(Diagnostic::at(source.position(span), message));
+    /// Splits the line that is at `span` in `source`, which starts at `first_line` of its file.
+    pub fn new(
+        source: &Arc<Source>,
+        first_line: u32,
+        span: Range<usize>,
+    ) -> Result<Self, Diagnostic> {
+        let refuse =
+            |span, message| Err(Diagnostic::at(position(source, first_line, span), message));
         if span.len() > MAX_LINE {
             return refuse(span, format!("a line may have at most {MAX_LINE} bytes"));
         }
@@ -40,7 +52,7 @@ impl Text {
             }
         };
         let statement = span.start + parser.start()..span.end;
-        Ok(Self { number, source: Arc::clone(source), statement })
+        Ok(Self { number, source: Arc::clone(source), first_line, statement })
     }
 
     pub fn statement(&self) -> &[u8] {
@@ -49,7 +61,8 @@ impl Text {
 
     /// The position of some bytes of the statement.
     pub fn position(&self, span: Range<usize>) -> Position {
-        self.source.position(self.statement.start + span.start..self.statement.start + span.end)
+        let start = self.statement.start;
+        position(&self.source, self.first_line, start + span.start..start + span.end)
     }
 
     /// A message that starts with the line's number, if it has one.
@@ -79,7 +92,7 @@ pub struct Line {
     spans: Vec<Range<u16>>,
     /// What [`Step::Invalid`] fails with.
     pub error: Option<Remark>,
-    pub warnings: Vec<Remark>,
+    warnings: Vec<Remark>,
 }
 
 impl Line {
@@ -91,6 +104,14 @@ impl Line {
             |(step, span): (Step, Range<usize>)| (step, span.start as u16..span.end as u16);
         let (steps, spans) = steps.into_iter().map(narrow).unzip();
         Self { text, steps, spans, error, warnings }
+    }
+
+    /// Its warnings, or its error.
+    pub fn diagnostics(&self) -> Result<Vec<Diagnostic>, Diagnostic> {
+        match &self.error {
+            Some(error) => Err(self.text.diagnostic(error)),
+            None => Ok(self.warnings.iter().map(|warning| self.text.diagnostic(warning)).collect()),
+        }
     }
 
     /// The bytes of the statement that a step came from, or all of them for one past the last.

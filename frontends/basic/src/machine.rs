@@ -29,8 +29,8 @@ pub enum Request {
 /// A program in a machine.
 pub struct Loaded {
     pub code: Arc<Code>,
-    /// The most bytes that the arrays may hold together.
-    pub array_limit: u64,
+    /// Its `memory` is the most bytes that the arrays may hold together.
+    pub setup: Setup,
     pub request: Option<Request>,
     depth: u64,
 }
@@ -52,8 +52,8 @@ pub fn load(code: Arc<Code>, setup: &Setup) -> Result<Guest, String> {
         State::new(layout).map_err(|error| format!("cannot reserve guest memory: {error}"))?;
     Slot::RANDOM.set(&mut state, seed(&setup.args));
     let entry = code.entry().into();
-    let array_limit = setup.memory.unwrap_or(u64::MAX);
-    Ok(Guest::new(state, Box::new(Loaded { code, array_limit, request: None, depth }), entry))
+    let loaded = Loaded { code, setup: setup.clone(), request: None, depth };
+    Ok(Guest::new(state, Box::new(loaded), entry))
 }
 
 /// The first argument fixes the sequence of `rnd`. Without one, each machine has its own.

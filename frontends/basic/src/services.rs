@@ -25,7 +25,7 @@ pub fn serve(
     device: &mut dyn Device,
 ) -> Result<Served, Served> {
     match loaded.code.step(at) {
-        Some(Step::Dim(array)) => dim(array, loaded.array_limit, state)?,
+        Some(Step::Dim(array)) => dim(array, loaded.setup.memory.unwrap_or(u64::MAX), state)?,
         Some(Step::Input) => {
             let line = read_line(state, device)?;
             let value = value_of(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line), state)?;

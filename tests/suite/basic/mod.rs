@@ -1,6 +1,7 @@
 //! What BASIC's program files cannot show.
 
 mod generator;
+mod prompt;
 
 use std::fs;
 
