@@ -11,6 +11,7 @@ mod dump;
 mod options;
 mod output;
 mod pc;
+mod repl;
 mod report;
 mod run;
 mod source;
@@ -41,6 +42,7 @@ macro_rules! subcommands {
 
 subcommands! {
     Run(run::Command),
+    Repl(repl::Command),
     Check(check::Command),
     Compile(compile::Command),
     Dump(dump::Command),
