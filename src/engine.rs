@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bootlace_jit::Policy;
+use bootlace_jit::{Options, Policy};
 use bootlace_runtime::{FileAccess, Tier};
 
 /// How guest code is run. Every strategy gives the same results and uses the same fuel.
@@ -46,10 +46,11 @@ impl Engine {
     }
 
     pub(crate) fn tier(&self) -> Option<Box<dyn Tier>> {
-        match self.strategy {
-            Strategy::Auto => bootlace_jit::tier(Policy::Hot),
-            Strategy::Jit => bootlace_jit::tier(Policy::Eager),
-            Strategy::Interpreter => None,
-        }
+        let policy = match self.strategy {
+            Strategy::Auto => Policy::Hot,
+            Strategy::Jit => Policy::Eager,
+            Strategy::Interpreter => return None,
+        };
+        bootlace_jit::tier(Options { policy, ..Options::default() })
     }
 }

@@ -15,8 +15,6 @@
 use bootlace_runtime::ir::StackId;
 use bootlace_runtime::layout::header;
 
-use crate::exit::Saved;
-
 /// The header word that holds the fuel outside native code.
 pub const FUEL: usize = header::TIER.start;
 /// The header word under which the host's stack pointer must not sink at a native call.
@@ -33,8 +31,8 @@ pub const fn top(stack: StackId) -> usize {
 }
 
 /// A word of the exit buffer.
-pub const fn saved(index: Saved) -> usize {
-    BUFFER + 8 * index as usize
+pub const fn saved(index: usize) -> usize {
+    BUFFER + 8 * index
 }
 
 /// The status of an exit of a region.
@@ -46,6 +44,6 @@ pub const fn status(region: u32, exit: usize) -> u64 {
 pub const MAX_EXITS: usize = 0xFFFF;
 
 /// The region and the exit that a status other than 0 names.
-pub const fn exit_of(status: u64) -> (usize, usize) {
-    ((status >> 16) as usize, (status & 0xFFFF) as usize - 1)
+pub const fn exit_of(status: u64) -> (u32, usize) {
+    ((status >> 16) as u32, (status & 0xFFFF) as usize - 1)
 }

@@ -82,20 +82,30 @@ impl<V: Copy> Exit<V> {
         Exit {
             resume: self.resume,
             reason: self.reason,
-            writes: self.writes.iter().map(|(offset, width, content)| (sum(offset), *width, sum(content))).collect(),
+            writes: self
+                .writes
+                .iter()
+                .map(|(offset, width, content)| (sum(offset), *width, sum(content)))
+                .collect(),
             temps: self.temps.iter().map(|(temp, content)| (*temp, sum(content))).collect(),
         }
     }
 }
 
-/// An index into the exit buffer.
-pub type Saved = u16;
+/// A value in the exit buffer.
+#[derive(Clone, Copy, Debug)]
+pub struct Saved {
+    pub index: u16,
+    pub width: Width,
+}
 
 impl Exit<Saved> {
     /// Completes the guest's state from the exit buffer.
     pub fn apply(&self, guest: &mut Guest) {
         let read = |guest: &Guest, sum: &Sum<Saved>| {
-            let saved = sum.value.map_or(0, |index| guest.state.read_raw(abi::saved(index), Width::W64));
+            let saved = sum.value.map_or(0, |saved| {
+                guest.state.read_raw(abi::saved(saved.index.into()), saved.width)
+            });
             saved.wrapping_add(sum.plus)
         };
         for (offset, width, content) in &self.writes {

@@ -1,33 +1,60 @@
 //! Internal to Bootlace: the optimiser and the Cranelift back end.
+//!
+//! `tier` decides what to compile and runs it. `compile` takes a guest address through `region`
+//! (inlining, constants and aliases), `translate` and `ssa` (stacks and fixed addresses become
+//! values) to `lower` (Cranelift).
 
-use bootlace_runtime::{Guest, Tier};
+#![deny(unsafe_code)]
+
+mod abi;
+mod cache;
+mod compile;
+mod exit;
+mod heat;
+mod listing;
+mod lower;
+mod native;
+mod region;
+mod report;
+mod ssa;
+mod tier;
+mod translate;
+
+use bootlace_runtime::Tier;
+
+pub use listing::{Stage, listing};
 
 /// When code is compiled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Policy {
     /// Once the interpreter has found it hot.
+    #[default]
     Hot,
     /// On first use.
     Eager,
 }
 
-/// A form that code takes on its way to the processor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
-    /// The optimised region.
-    Optimised,
-    /// Cranelift's IR.
-    Clif,
-    /// Machine code.
-    Assembly,
+/// How a tier behaves.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// When it compiles.
+    pub policy: Policy,
+    /// The bytes of executable memory that it may have. When they are used up, it starts afresh.
+    pub code_limit: usize,
+    /// Whether it names its code in `/tmp/perf-PID.map`.
+    pub perf_map: bool,
+    /// Whether it measures the time spent in each region.
+    pub timed: bool,
 }
 
-/// Makes a compiling tier, or `None` on a host that Cranelift does not support.
-pub fn tier(_policy: Policy) -> Option<Box<dyn Tier>> {
-    None
+impl Default for Options {
+    fn default() -> Self {
+        Self { policy: Policy::default(), code_limit: 64 << 20, perf_map: false, timed: false }
+    }
 }
 
-/// Compiles the regions that the guest's entry leads to, without running them, and lists them.
-pub fn listing(_guest: &mut Guest, _stage: Stage) -> Result<String, String> {
-    Err("this host has no compiler".into())
+/// Makes a compiling tier. On a host that Cranelift does not support, or that forbids executable
+/// memory, it leaves everything to the interpreter.
+pub fn tier(options: Options) -> Option<Box<dyn Tier>> {
+    Some(Box::new(tier::Jit::new(options)))
 }

@@ -32,7 +32,7 @@ pub(crate) const OUTPUT: Range<usize> = INPUT.end..0x2_2000;
 
 /// Unused bytes around each area, so that native code may move the top cells of a nearly empty
 /// stack in and out of registers without a check.
-const PADDING: usize = 64;
+pub const PADDING: usize = 64;
 
 /// What becomes of a cell when it is popped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -30,5 +30,5 @@ pub use layout::Layout;
 pub use machine::{Guest, Machine, Stop};
 pub use stack::Stack;
 pub use state::State;
-pub use tier::{Arrival, Resume, Tier, TierStats};
+pub use tier::{Arrival, RegionRecord, Resume, Tier, TierStats};
 pub use trap::{Cause, Fault, FaultKind, Frame, Trap};

@@ -81,13 +81,16 @@ impl Profile {
     pub fn touched_by(&self, step: usize, callers: &[u32]) -> Vec<Range<usize>> {
         let step = step as u16;
         let mut all = Touched::new();
-        let mut add = |touched: &Touched| touched.iter().for_each(|bytes| cover(&mut all, bytes.clone()));
+        let mut add =
+            |touched: &Touched| touched.iter().for_each(|bytes| cover(&mut all, bytes.clone()));
         match callers.first_chunk() {
             Some(&whole) => self.sites.get(&(step, Some(whole))).into_iter().for_each(&mut add),
             None => self
                 .sites
                 .iter()
-                .filter(|(key, _)| key.0 == step && key.1.is_some_and(|known| known.starts_with(callers)))
+                .filter(|(key, _)| {
+                    key.0 == step && key.1.is_some_and(|known| known.starts_with(callers))
+                })
                 .for_each(|(_, touched)| add(touched)),
         }
         match self.sites.get(&(step, None)) {

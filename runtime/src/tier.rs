@@ -3,9 +3,9 @@
 use std::any::Any;
 use std::time::Duration;
 
-use crate::Guest;
 use crate::code::BlockId;
 use crate::ir::Pc;
+use crate::{Frame, Guest};
 
 /// How control came to a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,36 @@ pub struct TierStats {
     pub invalidations: u64,
 }
 
+/// The history of one compiled region.
+#[derive(Clone, Debug)]
+pub struct RegionRecord {
+    /// Where it starts.
+    pub start: Frame,
+    /// The bytes of its native code.
+    pub code_bytes: usize,
+    /// Times that the interpreter entered it.
+    pub entries: u64,
+    /// The time from those entries to the next exit, callees included, if the tier measures it.
+    pub time: Duration,
+    /// The reasons for which it has left native code, with their counts.
+    pub exits: Vec<(&'static str, u64)>,
+}
+
+impl RegionRecord {
+    /// The record of a region that has not run.
+    pub fn new(start: Frame, code_bytes: usize) -> Self {
+        Self { start, code_bytes, entries: 0, time: Duration::ZERO, exits: Vec::new() }
+    }
+
+    /// Counts one exit.
+    pub fn count_exit(&mut self, reason: &'static str) {
+        match self.exits.iter_mut().find(|exit| exit.0 == reason) {
+            Some(exit) => exit.1 += 1,
+            None => self.exits.push((reason, 1)),
+        }
+    }
+}
+
 /// An engine that can take over at the start of a block.
 pub trait Tier: Any + Send {
     /// Runs the guest from the start of `block`, or returns `None` having run nothing. It must
@@ -61,4 +91,7 @@ pub trait Tier: Any + Send {
 
     /// What it has done so far.
     fn stats(&self) -> TierStats;
+
+    /// Every region that it has compiled, oldest first.
+    fn regions(&self) -> &[RegionRecord];
 }

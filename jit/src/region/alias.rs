@@ -47,7 +47,8 @@ impl Hazards {
     }
 
     pub fn writes_stack(&self, body: &Body, step: usize) -> bool {
-        !self.stack_writers.is_empty() && self.stack_writers.contains(&(body.id, step, body.callers.clone()))
+        !self.stack_writers.is_empty()
+            && self.stack_writers.contains(&(body.id, step, body.callers.clone()))
     }
 }
 
@@ -106,7 +107,12 @@ pub fn coalesce(mut ranges: Vec<Range<usize>>) -> Vec<Range<usize>> {
 
 /// Plans the accesses of `nodes`. Returns `None`, having added to `hazards`, if the nodes were
 /// found under an assumption that the plan cannot keep.
-pub fn plan(guest: &Guest, request: &Request, nodes: &[Node], hazards: &mut Hazards) -> Option<Plan> {
+pub fn plan(
+    guest: &Guest,
+    request: &Request,
+    nodes: &[Node],
+    hazards: &mut Hazards,
+) -> Option<Plan> {
     let layout = guest.state.layout();
     let mut accesses = FxHashMap::default();
     let mut sites = Vec::new();
@@ -126,14 +132,20 @@ pub fn plan(guest: &Guest, request: &Request, nodes: &[Node], hazards: &mut Haza
                 }
                 _ => continue,
             };
-            let mut site = Site { at: (id, step), body, space, stores, fixed: None, seen: Vec::new() };
-            match body.known(address).map(|address| layout.space(space).offset(address, width.bytes())) {
+            let mut site =
+                Site { at: (id, step), body, space, stores, fixed: None, seen: Vec::new() };
+            match body
+                .known(address)
+                .map(|address| layout.space(space).offset(address, width.bytes()))
+            {
                 Some(Some(offset)) => site.fixed = Some(offset..offset + width.bytes()),
                 Some(None) => {
                     accesses.insert(site.at, Access::Leave);
                     continue;
                 }
-                None => site.seen = guest.code.entry(body.id).profile.touched_by(step, &body.callers),
+                None => {
+                    site.seen = guest.code.entry(body.id).profile.touched_by(step, &body.callers)
+                }
             }
             fixed.extend(site.fixed.clone());
             sites.push(site);
@@ -142,9 +154,12 @@ pub fn plan(guest: &Guest, request: &Request, nodes: &[Node], hazards: &mut Haza
 
     let clusters = coalesce(fixed);
     let seen = coalesce(sites.iter().flat_map(|site| site.seen.clone()).collect());
-    let zones: Vec<_> = stacks(guest).map(|stack| zone(guest, nodes, stack, clusters.iter().chain(&seen))).collect();
+    let zones: Vec<_> = stacks(guest)
+        .map(|stack| zone(guest, nodes, stack, clusters.iter().chain(&seen)))
+        .collect();
     let (volatile, reserved): (Vec<_>, Vec<_>) = clusters.into_iter().partition(|cluster| {
-        hazards.is_volatile(cluster) || seen.iter().chain(&zones).any(|range| overlap(range, cluster))
+        hazards.is_volatile(cluster)
+            || seen.iter().chain(&zones).any(|range| overlap(range, cluster))
     });
     let known = hazards.volatile.clone();
     hazards.volatile = coalesce([known.clone(), volatile].concat());
@@ -154,7 +169,8 @@ pub fn plan(guest: &Guest, request: &Request, nodes: &[Node], hazards: &mut Haza
     for site in sites {
         let access = plan.classify(guest, request, &site);
         if site.stores && matches!(&access, Access::Guarded(guard) if guard.stack.is_some()) {
-            settled &= !hazards.stack_writers.insert((site.body.id, site.at.1, site.body.callers.clone()));
+            settled &=
+                !hazards.stack_writers.insert((site.body.id, site.at.1, site.body.callers.clone()));
         }
         plan.accesses.insert(site.at, access);
     }
@@ -166,7 +182,9 @@ fn split(clusters: &[Range<usize>]) -> Vec<(usize, Width)> {
     let mut cells = Vec::new();
     for cluster in clusters {
         let (before, mut at) = (cells.len(), cluster.start);
-        while let Some(width) = Width::ALL.into_iter().rfind(|width| at + width.bytes() <= cluster.end) {
+        while let Some(width) =
+            Width::ALL.into_iter().rfind(|width| at + width.bytes() <= cluster.end)
+        {
             cells.push((at, width));
             at += width.bytes();
         }
@@ -179,8 +197,14 @@ fn split(clusters: &[Range<usize>]) -> Vec<(usize, Width)> {
 
 /// The offsets that a stack may use in this region. One that shares its space with other data gets
 /// the part that it has been seen in, up to the nearest `data`.
-fn zone<'a>(guest: &Guest, nodes: &[Node], id: StackId, data: impl Iterator<Item = &'a Range<usize>>) -> Range<usize> {
-    let (area, stack) = (&guest.state.layout().stacks()[id.index()], &guest.state.stacks()[id.index()]);
+fn zone<'a>(
+    guest: &Guest,
+    nodes: &[Node],
+    id: StackId,
+    data: impl Iterator<Item = &'a Range<usize>>,
+) -> Range<usize> {
+    let (area, stack) =
+        (&guest.state.layout().stacks()[id.index()], &guest.state.stacks()[id.index()]);
     if !area.visible || area.popped == Popped::Forgotten {
         return area.bytes.clone();
     }
@@ -219,16 +243,29 @@ impl Plan {
         let base = layout.space(site.space).base;
         let may_hit_code = site.stores && layout.code_space() == Some(site.space);
         let holds_code = |bytes: &Range<usize>| {
-            may_hit_code && guest.code.gap_around((bytes.start - base) as u64..(bytes.end - base) as u64).is_none()
+            may_hit_code
+                && guest
+                    .code
+                    .gap_around((bytes.start - base) as u64..(bytes.end - base) as u64)
+                    .is_none()
         };
         let seen: Vec<_> = site.fixed.iter().chain(&site.seen).cloned().collect();
-        let stack = stacks(guest).find(|stack| seen.iter().any(|bytes| overlap(bytes, &self.zones[stack.index()])));
+        let stack = stacks(guest)
+            .find(|stack| seen.iter().any(|bytes| overlap(bytes, &self.zones[stack.index()])));
         match &site.fixed {
-            Some(bytes) if may_hit_code && guest.state.holds_code((bytes.start - base) as u64..(bytes.end - base) as u64) => Access::Leave,
+            Some(bytes)
+                if may_hit_code
+                    && guest
+                        .state
+                        .holds_code((bytes.start - base) as u64..(bytes.end - base) as u64) =>
+            {
+                Access::Leave
+            }
             Some(bytes) if self.cells_in(bytes).next().is_some() => Access::Cells(bytes.start),
             Some(bytes) if stack.is_none() => Access::Direct(bytes.start),
             _ => {
-                let checks_code = may_hit_code && (request.wary_of_code || seen.iter().any(holds_code));
+                let checks_code =
+                    may_hit_code && (request.wary_of_code || seen.iter().any(holds_code));
                 Access::Guarded(Guard { seen, stack, checks_code })
             }
         }
@@ -236,7 +273,8 @@ impl Plan {
 
     /// The cells that overlap some offsets.
     pub fn cells_in(&self, bytes: &Range<usize>) -> Range<CellId> {
-        let first = self.cells.partition_point(|&(start, width)| start + width.bytes() <= bytes.start);
+        let first =
+            self.cells.partition_point(|&(start, width)| start + width.bytes() <= bytes.start);
         first..self.cells.partition_point(|&(start, _)| start < bytes.end)
     }
 
@@ -246,11 +284,24 @@ impl Plan {
         self.reserved[..below].last().map_or(0, |bytes| bytes.end)
     }
 
+    /// The offsets just past everything that bounds a window.
+    pub fn obstacle_ends(&self) -> impl Iterator<Item = usize> + '_ {
+        self.reserved.iter().chain(&self.zones).map(|bytes| bytes.end)
+    }
+
     /// The widest window around the byte at `offset` for a guarded access, code aside.
     pub fn window(&self, space: &Space, guard: &Guard, offset: usize) -> Option<Range<usize>> {
-        let zones = self.zones.iter().enumerate().filter(|(index, _)| guard.stack.is_none_or(|stack| stack.index() != *index));
+        let zones = self
+            .zones
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| guard.stack.is_none_or(|stack| stack.index() != *index));
         let near = self.reserved.partition_point(|bytes| bytes.end <= offset).saturating_sub(1);
-        let obstacles = self.reserved[near..].iter().take(2).chain(zones.map(|(_, zone)| zone)).chain([&space.hole]);
+        let obstacles = self.reserved[near..]
+            .iter()
+            .take(2)
+            .chain(zones.map(|(_, zone)| zone))
+            .chain([&space.hole]);
         let mut window = space.bytes.clone();
         for bytes in obstacles.filter(|bytes| !bytes.is_empty()) {
             if bytes.end <= offset {

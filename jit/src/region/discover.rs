@@ -119,7 +119,8 @@ impl Search<'_> {
         }
         let entry = self.guest.code.find(pc).map(|id| self.guest.code.entry(id));
         let short = |block: &Block| {
-            block.insts.len() <= SHORT_BLOCK && matches!(block.terminator, Terminator::Return | Terminator::Jump(_))
+            block.insts.len() <= SHORT_BLOCK
+                && matches!(block.terminator, Terminator::Return | Terminator::Jump(_))
         };
         let wanted = match entry {
             Some(entry) if is_restless(entry) => false,
@@ -131,7 +132,8 @@ impl Search<'_> {
             return Kind::Exit(pc, Arrival::Forward, Reason::Cold);
         }
         let id = self.guest.block_at(pc);
-        let callers = self.chain(context).take(Callers::default().len()).map(|call| call.returns_to.0 as u32);
+        let callers =
+            self.chain(context).take(Callers::default().len()).map(|call| call.returns_to.0 as u32);
         let block = self.guest.code.entry(id).block.clone();
         Kind::Block(Body { id, block, known: Vec::new(), callers: callers.collect() })
     }
@@ -174,7 +176,9 @@ impl Search<'_> {
                 }
                 self.follow(body, taken, &facts, |_, to| Key::Block(context, to))
             }
-            Terminator::Jump(target) => self.follow(body, target, &facts, |_, to| Key::Block(context, to)),
+            Terminator::Jump(target) => {
+                self.follow(body, target, &facts, |_, to| Key::Block(context, to))
+            }
             Terminator::Call { callee, next } => {
                 call_depth = 1;
                 let calls = &self.guest.state.stacks()[StackId::CALLS.index()];
@@ -197,7 +201,13 @@ impl Search<'_> {
         (node.otherwise, node.way, node.call_depth) = (otherwise, way, call_depth);
     }
 
-    fn follow(&mut self, body: &Body, target: Target, facts: &Facts, key: impl Fn(&mut Self, Pc) -> Key) -> Way {
+    fn follow(
+        &mut self,
+        body: &Body,
+        target: Target,
+        facts: &Facts,
+        key: impl Fn(&mut Self, Pc) -> Key,
+    ) -> Way {
         let computed = match target {
             Target::Direct(to) => {
                 let key = key(self, to);
@@ -207,7 +217,8 @@ impl Search<'_> {
         };
         let mut seen = self.guest.code.entry(body.id).profile.targets.clone();
         seen.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let values = computed.map_or_else(|| seen.iter().map(|target| target.0).collect(), |value| vec![value]);
+        let values = computed
+            .map_or_else(|| seen.iter().map(|target| target.0).collect(), |value| vec![value]);
         let mut cases = Vec::new();
         for value in values {
             if let Ok(to) = self.guest.frontend.resolve(value) {
@@ -228,8 +239,9 @@ impl Search<'_> {
                 + usize::from(callee == self.request.root);
             let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
             let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
-            let hot = runs(site.id) * 16 >= root_runs;
-            let inline = self.nodes.len() < INLINE_NODES && self.inliner.accepts(self.guest, callee, copies as u32, hot);
+            let hot = runs(site.id) * 16 >= root_runs.max(1);
+            let inline = self.nodes.len() < INLINE_NODES
+                && self.inliner.accepts(self.guest, callee, copies as u32, hot);
             inline.then(|| {
                 self.contexts.push(Context { parent: context, callee, returns_to: next });
                 self.contexts.len() - 1
@@ -239,7 +251,13 @@ impl Search<'_> {
         inlined.map_or(Key::Call(context, callee, next), |inner| Key::Block(inner, callee))
     }
 
-    fn return_way(&mut self, context: ContextId, body: &Body, known: Option<u64>, facts: &Facts) -> Way {
+    fn return_way(
+        &mut self,
+        context: ContextId,
+        body: &Body,
+        known: Option<u64>,
+        facts: &Facts,
+    ) -> Way {
         let key = |search: &Self, to: u64| {
             let call = search.chain(context).find(|call| call.returns_to.0 == to);
             Key::Block(call.unwrap_or(&search.contexts[context]).parent, Pc(to))
@@ -253,7 +271,8 @@ impl Search<'_> {
         // The address may have been rewritten, most likely to step over data after the call.
         let expected = self.contexts[context].returns_to.0;
         let seen = self.guest.code.entry(body.id).profile.targets.iter().map(|target| target.0);
-        let mut near: Vec<u64> = seen.filter(|to| to.wrapping_sub(expected) < INLINE_DATA).collect();
+        let mut near: Vec<u64> =
+            seen.filter(|to| to.wrapping_sub(expected) < INLINE_DATA).collect();
         near.sort_unstable();
         near.truncate(2);
         if near.is_empty() {
@@ -266,13 +285,16 @@ impl Search<'_> {
 /// Runs a block's instructions on constants, leaving the facts that hold before its terminator.
 fn evaluate(body: &mut Body, facts: &mut Facts, guest: &Guest, hazards: &Hazards) {
     let (layout, stacks) = (guest.state.layout(), guest.state.stacks());
-    let keeps = |stack: StackId| stack != StackId::CALLS && stacks[stack.index()].popped == Popped::Kept;
+    let keeps =
+        |stack: StackId| stack != StackId::CALLS && stacks[stack.index()].popped == Popped::Kept;
     let visible = |stack: StackId| layout.stacks()[stack.index()].visible;
     body.known.clear();
     for step in 0..body.block.insts.len() {
         let inst = body.inst(step);
         let known = |temp| body.known(temp);
-        let cell = |stack: StackId, temp| known(temp).map(|value| value & stacks[stack.index()].width.mask());
+        let cell = |stack: StackId, temp| {
+            known(temp).map(|value| value & stacks[stack.index()].width.mask())
+        };
         let fixed = |space, width: bootlace_runtime::ir::Width, address| {
             let offset = layout.space(space).offset(known(address)?, width.bytes())?;
             (!hazards.is_volatile(&(offset..offset + width.bytes()))).then_some(offset)
@@ -283,9 +305,13 @@ fn evaluate(body: &mut Body, facts: &mut Facts, guest: &Guest, hazards: &Hazards
             Inst::Bin { op, width, a, b, .. } => {
                 result = known(a).zip(known(b)).and_then(|(a, b)| op.eval(width, a, b));
             }
-            Inst::Select { test, a, b, .. } => result = known(test).and_then(|test| known(if test != 0 { a } else { b })),
+            Inst::Select { test, a, b, .. } => {
+                result = known(test).and_then(|test| known(if test != 0 { a } else { b }))
+            }
             Inst::DivideWide { high, low, divisor, .. } => {
-                result = known(high).zip(known(low)).and_then(|(high, low)| divide_wide(high, low, known(divisor)?));
+                result = known(high)
+                    .zip(known(low))
+                    .and_then(|(high, low)| divide_wide(high, low, known(divisor)?));
             }
             Inst::Load { space, width, address, .. } => {
                 result = fixed(space, width, address).and_then(|offset| facts.cell(offset, width));
@@ -307,10 +333,16 @@ fn evaluate(body: &mut Body, facts: &mut Facts, guest: &Guest, hazards: &Hazards
                 facts.move_top(stack, -1, keeps(stack));
             }
             Inst::Peek { stack, depth, .. } => result = facts.slot(stack, -1 - i32::from(depth)),
-            Inst::Poke { stack, depth, value } => facts.set_slot(stack, -1 - i32::from(depth), cell(stack, value)),
+            Inst::Poke { stack, depth, value } => {
+                facts.set_slot(stack, -1 - i32::from(depth), cell(stack, value))
+            }
             Inst::Adjust { stack, cells } => facts.move_top(stack, cells.into(), keeps(stack)),
             Inst::SetDepth { stack, .. } => facts.forget_stacks(|other| other == stack),
-            Inst::Pick { .. } | Inst::Depth { .. } | Inst::Input { .. } | Inst::Output { .. } | Inst::TrapIf { .. } => {}
+            Inst::Pick { .. }
+            | Inst::Depth { .. }
+            | Inst::Input { .. }
+            | Inst::Output { .. }
+            | Inst::TrapIf { .. } => {}
         }
         if let (Some(dst), Some(_)) = (inst.result(), result) {
             body.known.resize(body.known.len().max(dst.index() + 1), None);

@@ -55,13 +55,20 @@ impl Epochs {
     /// With `exact`, every arm of a branch starts an epoch.
     pub fn new(nodes: &[Node], shape: &Shape, stack: StackId, exact: bool) -> Self {
         let forks = |id: NodeId| nodes[id].successors().nth(1).is_some();
-        let mut restarts: Vec<bool> = shape.predecessors.iter().map(|from| exact && from.iter().any(|&id| forks(id))).collect();
+        let mut restarts: Vec<bool> = shape
+            .predecessors
+            .iter()
+            .map(|from| exact && from.iter().any(|&id| forks(id)))
+            .collect();
         loop {
             let epochs = Self::assume(nodes, shape, stack, &restarts);
             // Only headers can still disagree.
             let uneven = |&id: &NodeId| {
-                !restarts[id] && epochs.before[id].0 != Epoch::Merge(id)
-                    && shape.predecessors[id].iter().any(|&from| epochs.after[from] != epochs.before[id])
+                !restarts[id]
+                    && epochs.before[id].0 != Epoch::Merge(id)
+                    && shape.predecessors[id]
+                        .iter()
+                        .any(|&from| epochs.after[from] != epochs.before[id])
             };
             let uneven: Vec<NodeId> = (0..nodes.len()).filter(uneven).collect();
             if uneven.is_empty() {
@@ -73,9 +80,17 @@ impl Epochs {
 
     /// One pass, assuming that loops are balanced unless they are in `restarts`.
     fn assume(nodes: &[Node], shape: &Shape, stack: StackId, restarts: &[bool]) -> Self {
-        let mut epochs = Self { before: Vec::new(), after: Vec::new(), reach: FxHashMap::default(), alters_older_cells: false };
+        let mut epochs = Self {
+            before: Vec::new(),
+            after: Vec::new(),
+            reach: FxHashMap::default(),
+            alters_older_cells: false,
+        };
         for (id, node) in nodes.iter().enumerate() {
-            let mut incoming = shape.predecessors[id].iter().filter(|&&from| from < id).map(|&from| epochs.after[from]);
+            let mut incoming = shape.predecessors[id]
+                .iter()
+                .filter(|&&from| from < id)
+                .map(|&from| epochs.after[from]);
             let first = incoming.next().unwrap_or((Epoch::Entry, 0));
             let even = !restarts[id] && incoming.all(|top| top == first);
             let mut top = if even { first } else { (Epoch::Merge(id), 0) };

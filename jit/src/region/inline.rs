@@ -85,12 +85,17 @@ impl Inliner {
     fn measure(&mut self, guest: &Guest, function: Pc) -> Size {
         let mut size = Size::default();
         let (mut seen, mut pending) = (FxHashSet::default(), vec![function]);
-        while size.weight <= HEAVY && let Some(pc) = pending.pop() {
+        while size.weight <= HEAVY
+            && let Some(pc) = pending.pop()
+        {
             let entry = guest.code.find(pc).map(|id| guest.code.entry(id));
             if !seen.insert(pc) || (entry.is_none() && !self.eager) {
                 continue;
             }
-            let block = entry.map_or_else(|| guest.frontend.decode(pc, &guest.state).into(), |entry| entry.block.clone());
+            let block = entry.map_or_else(
+                || guest.frontend.decode(pc, &guest.state).into(),
+                |entry| entry.block.clone(),
+            );
             size.weight += weight(&block);
             let targets: Vec<Pc> = match block.terminator.target() {
                 Some(Target::Direct(to)) => vec![to],
@@ -100,7 +105,9 @@ impl Inliner {
                 }
                 None => Vec::new(),
             };
-            if let Terminator::Call { next, .. } | Terminator::Branch { next, .. } = block.terminator {
+            if let Terminator::Call { next, .. } | Terminator::Branch { next, .. } =
+                block.terminator
+            {
                 pending.push(next);
             }
             if !matches!(block.terminator, Terminator::Call { .. }) {

@@ -38,7 +38,8 @@ impl Places {
         match place {
             Place::Cell(id) => (&mut self.cells[id / 64], 1 << (id % 64)),
             Place::Slot(stack, position) => {
-                let bit = u32::try_from(position + TOP_BIT).ok().and_then(|bit| 1u64.checked_shl(bit));
+                let bit =
+                    u32::try_from(position + TOP_BIT).ok().and_then(|bit| 1u64.checked_shl(bit));
                 (&mut self.slots[stack.index()], bit.unwrap_or(0))
             }
         }
@@ -63,7 +64,9 @@ impl Places {
             bits(word).map(move |bit| Place::Slot(StackId(stack), bit as i32 - TOP_BIT))
         });
         let cells = self.cells.into_iter().enumerate();
-        slots.chain(cells.flat_map(move |(index, word)| bits(word).map(move |bit| Place::Cell(index * 64 + bit as usize))))
+        slots.chain(cells.flat_map(move |(index, word)| {
+            bits(word).map(move |bit| Place::Cell(index * 64 + bit as usize))
+        }))
     }
 
     fn add(&mut self, mut other: Self) {
@@ -77,7 +80,11 @@ impl Places {
     /// The same places, counted from the tops as they were before `moves`.
     fn before(mut self, moves: &[i32; StackId::COUNT]) -> Self {
         for (word, &cells) in self.slots.iter_mut().zip(moves) {
-            let moved = if cells >= 0 { word.checked_shl(cells as u32) } else { word.checked_shr(cells.unsigned_abs()) };
+            let moved = if cells >= 0 {
+                word.checked_shl(cells as u32)
+            } else {
+                word.checked_shr(cells.unsigned_abs())
+            };
             *word = moved.unwrap_or(0);
         }
         self
@@ -144,7 +151,10 @@ impl Summary {
             (Inst::Input { .. }, _) => buffer(header::INPUT_NEXT, header::INPUT_END),
             (Inst::Output { .. }, _) => buffer(header::OUTPUT_NEXT, header::OUTPUT_END),
             (Inst::Copy { .. } | Inst::Fill { .. }, _) => self.spoils.cells.fill(u64::MAX),
-            (Inst::Load { width, .. } | Inst::Store { width, .. }, Some(&Access::Cells(offset))) => {
+            (
+                Inst::Load { width, .. } | Inst::Store { width, .. },
+                Some(&Access::Cells(offset)),
+            ) => {
                 let (stores, end) = (matches!(inst, Inst::Store { .. }), offset + width.bytes());
                 for id in plan.cells_in(&(offset..end)) {
                     let (start, size) = plan.cells[id];
@@ -180,7 +190,8 @@ pub struct Liveness {
 
 impl Liveness {
     pub fn new(nodes: &[Node], shape: &Shape, plan: &Plan) -> Self {
-        let summaries: Vec<Summary> = nodes.iter().enumerate().map(|(id, node)| Summary::new(id, node, plan)).collect();
+        let summaries: Vec<Summary> =
+            nodes.iter().enumerate().map(|(id, node)| Summary::new(id, node, plan)).collect();
         let reads_before = |id: NodeId, after: Places| {
             let Summary { reads, writes, spoils, moves } = &summaries[id];
             let mut live = after.before(moves);

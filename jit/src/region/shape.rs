@@ -18,7 +18,8 @@ pub fn order(mut nodes: Vec<Node>, loop_only: bool) -> Vec<Node> {
             if !matches!(node.kind, Kind::Exit(..)) {
                 let (pc, arrival) = node.address();
                 node.kind = Kind::Exit(pc, arrival, Reason::RegionEnd);
-                (node.otherwise, node.way, node.call_depth) = (None, Way::Leave(Reason::RegionEnd), 0);
+                (node.otherwise, node.way, node.call_depth) =
+                    (None, Way::Leave(Reason::RegionEnd), 0);
             }
         }
     }
@@ -28,7 +29,9 @@ pub fn order(mut nodes: Vec<Node>, loop_only: bool) -> Vec<Node> {
     seen[0] = true;
     while let Some((id, successors)) = path.last_mut() {
         match successors.next() {
-            Some(next) if !std::mem::replace(&mut seen[next], true) => path.push((next, nodes[next].successors())),
+            Some(next) if !std::mem::replace(&mut seen[next], true) => {
+                path.push((next, nodes[next].successors()))
+            }
             Some(_) => {}
             None => {
                 postorder.push(*id);
@@ -56,7 +59,11 @@ fn predecessors(nodes: &[Node]) -> Vec<Vec<NodeId>> {
 }
 
 /// Which nodes lead to `targets`, looking past only those that are `passable`.
-fn reaching(predecessors: &[Vec<NodeId>], targets: &[NodeId], passable: impl Fn(NodeId) -> bool) -> Vec<bool> {
+fn reaching(
+    predecessors: &[Vec<NodeId>],
+    targets: &[NodeId],
+    passable: impl Fn(NodeId) -> bool,
+) -> Vec<bool> {
     let mut found = vec![false; predecessors.len()];
     let mut pending = targets.to_vec();
     while let Some(id) = pending.pop() {
@@ -78,7 +85,8 @@ impl Shape {
     pub fn new(nodes: &[Node]) -> Self {
         let predecessors = predecessors(nodes);
         let body = |header: NodeId| {
-            let latches: Vec<NodeId> = predecessors[header].iter().copied().filter(|&from| from >= header).collect();
+            let latches: Vec<NodeId> =
+                predecessors[header].iter().copied().filter(|&from| from >= header).collect();
             if latches.is_empty() {
                 return Vec::new();
             }

@@ -39,24 +39,36 @@ impl Function {
     }
 
     /// The operands of `value`, if it is `op` at `width`.
-    pub(super) fn operands_of(&self, value: Value, op: BinOp, width: Width) -> Option<(Value, Value)> {
+    pub(super) fn operands_of(
+        &self,
+        value: Value,
+        op: BinOp,
+        width: Width,
+    ) -> Option<(Value, Value)> {
         match self.def(value) {
             Def::Bin(found, size, a, b) if (found, size) == (op, width) => Some((a, b)),
             _ => None,
         }
     }
 
-    pub(super) fn with_constant(&self, value: Value, op: BinOp, width: Width) -> Option<(Value, u64)> {
+    pub(super) fn with_constant(
+        &self,
+        value: Value,
+        op: BinOp,
+        width: Width,
+    ) -> Option<(Value, u64)> {
         let (a, b) = self.operands_of(value, op, width)?;
         Some((a, self.as_constant(b)?))
     }
 
     /// `x`, if `value` is `0 - x`.
     pub(super) fn negated(&self, value: Value, width: Width) -> Option<Value> {
-        self.operands_of(value, Sub, width).filter(|&(zero, _)| self.as_constant(zero) == Some(0)).map(|(_, x)| x)
+        self.operands_of(value, Sub, width)
+            .filter(|&(zero, _)| self.as_constant(zero) == Some(0))
+            .map(|(_, x)| x)
     }
 
-    pub(super) fn negate(&mut self, value: Value, width: Width) -> Value {
+    pub fn negate(&mut self, value: Value, width: Width) -> Value {
         let zero = self.constant(0);
         self.bin(Sub, width, zero, value)
     }
@@ -80,7 +92,9 @@ impl Function {
     /// A value with the same low `width` bits, without a mask that only clears higher ones.
     pub fn unmasked(&self, value: Value, width: Width) -> Value {
         let masked = self.with_constant(value, And, W32).or(self.with_constant(value, And, W64));
-        masked.filter(|&(_, mask)| mask & width.mask() == width.mask()).map_or(value, |(inner, _)| inner)
+        masked
+            .filter(|&(_, mask)| mask & width.mask() == width.mask())
+            .map_or(value, |(inner, _)| inner)
     }
 
     /// `a op b`. A divisor must be a constant that is not 0 at this width.
@@ -99,13 +113,15 @@ impl Function {
             };
             return self.truncate(result, width);
         }
-        let (mut a, mut b) = if width == W32 { (self.truncate(a, W32), self.truncate(b, W32)) } else { (a, b) };
+        let (mut a, mut b) =
+            if width == W32 { (self.truncate(a, W32), self.truncate(b, W32)) } else { (a, b) };
         let commutes = matches!(op, Add | Mul | MulHighU | MulHighS | And | Or | Xor | Eq | Ne);
         if commutes && (self.as_constant(a).is_some(), a) > (self.as_constant(b).is_some(), b) {
             (a, b) = (b, a);
         }
         let small = (self.bits(a) | self.bits(b)) <= W32.mask();
-        let width = if small && matches!(op, And | Or | Xor | Eq | Ne | LtU | LeU) { W32 } else { width };
+        let width =
+            if small && matches!(op, And | Or | Xor | Eq | Ne | LtU | LeU) { W32 } else { width };
         let simpler = match self.as_constant(b) {
             _ if op.compares() => self.simplify_comparison(op, width, a, b),
             Some(constant) => self.simplify_with_constant(op, width, a, constant),
@@ -117,7 +133,13 @@ impl Function {
         })
     }
 
-    fn simplify_with_constant(&mut self, op: BinOp, width: Width, a: Value, k: u64) -> Option<Value> {
+    fn simplify_with_constant(
+        &mut self,
+        op: BinOp,
+        width: Width,
+        a: Value,
+        k: u64,
+    ) -> Option<Value> {
         let (ones, bits) = (width.mask(), self.bits(a));
         let positive = bits <= ones >> 1;
         if matches!(op, Add | Mul | And | Or | Xor)
@@ -142,7 +164,10 @@ impl Function {
             (DivS, _) if positive && k <= ones >> 1 => self.bin_constant(DivU, width, a, k),
             (RemS, _) if positive && k <= ones >> 1 => self.bin_constant(RemU, width, a, k),
             (ShrS, _) if positive => self.bin_constant(ShrU, width, a, k),
-            (ShrU, _) if let Some((x, by)) = self.with_constant(a, Shl, width).filter(|&(_, by)| by == k) => {
+            (ShrU, _)
+                if let Some((x, by)) =
+                    self.with_constant(a, Shl, width).filter(|&(_, by)| by == k) =>
+            {
                 self.mask(x, ones.checked_shr(by as u32).unwrap_or(0))
             }
             (And, _) if bits & !k == 0 => a,
@@ -158,7 +183,8 @@ impl Function {
     }
 
     fn simplify_mask(&mut self, width: Width, a: Value, mask: u64) -> Option<Value> {
-        if let Some(flag) = self.negated(a, width).filter(|&flag| self.bits(flag) == 1 && mask == 1) {
+        if let Some(flag) = self.negated(a, width).filter(|&flag| self.bits(flag) == 1 && mask == 1)
+        {
             return Some(flag);
         }
         let Def::Bin(op, _, x, y) = self.def(a) else { return None };
@@ -183,7 +209,8 @@ impl Function {
             Add if let Some(a) = minus_a => self.bin(Sub, width, b, a),
             // Constants move outward, where they meet each other and end up in addresses.
             Add | Sub if plus_a != 0 || plus_b != 0 => {
-                let (bases, plus) = (self.bin(op, width, base_a, base_b), op.eval(width, plus_a, plus_b)?);
+                let (bases, plus) =
+                    (self.bin(op, width, base_a, base_b), op.eval(width, plus_a, plus_b)?);
                 self.bin_constant(Add, width, bases, plus)
             }
             Sub if let Some(minuend) = self.as_constant(a) => {
@@ -191,7 +218,8 @@ impl Function {
                 self.bin_constant(Add, width, x, minuend.wrapping_sub(self.as_constant(inner)?))
             }
             And | Or | Xor => {
-                let (p, q) = minus_a.zip(minus_b).filter(|&(p, q)| self.bits(p) | self.bits(q) == 1)?;
+                let (p, q) =
+                    minus_a.zip(minus_b).filter(|&(p, q)| self.bits(p) | self.bits(q) == 1)?;
                 let flag = self.bin(op, W32, p, q);
                 self.negate(flag, width)
             }

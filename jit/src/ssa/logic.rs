@@ -56,7 +56,13 @@ impl Function {
         }
     }
 
-    pub(super) fn simplify_comparison(&mut self, op: BinOp, width: Width, a: Value, b: Value) -> Option<Value> {
+    pub(super) fn simplify_comparison(
+        &mut self,
+        op: BinOp,
+        width: Width,
+        a: Value,
+        b: Value,
+    ) -> Option<Value> {
         if a == b {
             return Some(self.constant(u64::from(matches!(op, Eq | LeU | LeS))));
         }
@@ -89,7 +95,9 @@ impl Function {
                 (Def::Bin(Add, size, x, y), _) if k == 0 || self.def(x) != Def::Pinned => {
                     self.bin_constant(op, size, x, k.wrapping_sub(self.as_constant(y)?))
                 }
-                (Def::Bin(And, size, x, y), 0) if self.as_constant(y) == Some(1 << (size.bits() - 1)) => {
+                (Def::Bin(And, size, x, y), 0)
+                    if self.as_constant(y) == Some(1 << (size.bits() - 1)) =>
+                {
                     let negative = self.bin_constant(LtS, size, x, 0);
                     equal(self, negative)
                 }

@@ -10,6 +10,7 @@ mod prune;
 
 use bootlace_runtime::ir::{BinOp, Pc, Width};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::exit::Exit;
 
@@ -80,23 +81,53 @@ pub enum Helper {
 
 #[derive(Clone, Debug)]
 pub enum Effect {
-    Load { dst: Value, width: Width, at: Address },
-    Store { width: Width, at: Address, value: Value },
+    Load {
+        dst: Value,
+        width: Width,
+        at: Address,
+    },
+    Store {
+        width: Width,
+        at: Address,
+        value: Value,
+    },
     /// Takes the exit if `test` is 0.
-    Guard { test: Value, exit: ExitId },
+    Guard {
+        test: Value,
+        exit: ExitId,
+    },
     /// The divisor is not 0.
-    Divide { dst: Value, op: BinOp, width: Width, a: Value, b: Value },
-    Helper { dst: Value, helper: Helper, args: Vec<Value> },
+    Divide {
+        dst: Value,
+        op: BinOp,
+        width: Width,
+        a: Value,
+        b: Value,
+    },
+    Helper {
+        dst: Value,
+        helper: Helper,
+        args: Vec<Value>,
+    },
     /// Takes the exit unless the callee is compiled and the host's stack has room.
-    Callable { callee: Pc, exit: ExitId },
+    Callable {
+        callee: Pc,
+        exit: ExitId,
+    },
     /// Calls as [`crate::abi`] describes, without the mapping and the status.
-    Call { callee: Pc, args: Vec<Value>, results: Vec<Value> },
+    Call {
+        callee: Pc,
+        args: Vec<Value>,
+        results: Vec<Value>,
+    },
 }
 
 impl Effect {
     pub fn results(&self) -> &[Value] {
         match self {
-            Self::Load { dst, .. } | Self::Divide { dst, .. } | Self::Helper { dst, .. } => std::slice::from_ref(dst),
+            Self::Load { dst, .. } | Self::Divide { dst, .. } | Self::Helper { dst, .. } => {
+                std::slice::from_ref(dst)
+            }
             Self::Call { results, .. } => results,
             Self::Store { .. } | Self::Guard { .. } | Self::Callable { .. } => &[],
         }
@@ -189,6 +220,24 @@ impl Function {
             Def::Const(constant) => Some(constant),
             _ => None,
         }
+    }
+
+    /// The operations that make a value, among the values that `counts`. Stops just past `limit`.
+    pub fn operations(&self, value: Value, limit: usize, counts: impl Fn(Value) -> bool) -> usize {
+        let is_operation =
+            |&value: &Value| self.def(value).operands().next().is_some() && counts(value);
+        let mut found: SmallVec<[Value; 16]> =
+            Some(value).into_iter().filter(is_operation).collect();
+        let mut next = 0;
+        while next < found.len() && found.len() <= limit {
+            for operand in self.def(found[next]).operands().filter(is_operation) {
+                if !found.contains(&operand) {
+                    found.push(operand);
+                }
+            }
+            next += 1;
+        }
+        found.len()
     }
 
     pub fn constant(&mut self, constant: u64) -> Value {

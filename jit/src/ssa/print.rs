@@ -15,7 +15,9 @@ struct Printer<'a, 'b> {
 impl Display for Function {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let mut printer = Printer { function: self, out, shown: vec![false; self.value_count()] };
-        for (index, block) in self.blocks.iter().enumerate().filter(|(_, block)| !matches!(block.end, End::Open)) {
+        for (index, block) in
+            self.blocks.iter().enumerate().filter(|(_, block)| !matches!(block.end, End::Open))
+        {
             let cold = if block.cold { " cold" } else { "" };
             writeln!(printer.out, "b{index}({}){cold}:", printer.list(&block.params))?;
             block.effects.iter().try_for_each(|effect| printer.effect(effect))?;
@@ -28,7 +30,9 @@ impl Display for Function {
 impl Printer<'_, '_> {
     fn name(&self, value: Value) -> String {
         let value = self.function.source(value);
-        self.function.as_constant(value).map_or_else(|| format!("v{}", value.0), |constant| (constant as i64).to_string())
+        self.function
+            .as_constant(value)
+            .map_or_else(|| format!("v{}", value.0), |constant| (constant as i64).to_string())
     }
 
     fn list(&self, values: &[Value]) -> String {
@@ -63,7 +67,9 @@ impl Printer<'_, '_> {
         fresh.sort_unstable();
         for value in fresh {
             let text = match self.function.def(value) {
-                Def::Bin(op, width, a, b) => format!("{} {width} {}", op.name(), self.list(&[a, b])),
+                Def::Bin(op, width, a, b) => {
+                    format!("{} {width} {}", op.name(), self.list(&[a, b]))
+                }
                 Def::Select(test, a, b) => format!("select {}", self.list(&[test, a, b])),
                 Def::Const(_) | Def::Pinned | Def::Copy(_) => continue,
             };
@@ -76,11 +82,19 @@ impl Printer<'_, '_> {
         self.define(&effect.operands())?;
         let text = match effect {
             Effect::Load { width, at, .. } => format!("load {width} {}", self.address(at)),
-            Effect::Store { width, at, value } => format!("store {width} {}, {}", self.address(at), self.name(*value)),
-            Effect::Guard { test, exit } => format!("unless {} {}", self.name(*test), self.exit(*exit)),
-            Effect::Divide { op, width, a, b, .. } => format!("{} {width} {}", op.name(), self.list(&[*a, *b])),
+            Effect::Store { width, at, value } => {
+                format!("store {width} {}, {}", self.address(at), self.name(*value))
+            }
+            Effect::Guard { test, exit } => {
+                format!("unless {} {}", self.name(*test), self.exit(*exit))
+            }
+            Effect::Divide { op, width, a, b, .. } => {
+                format!("{} {width} {}", op.name(), self.list(&[*a, *b]))
+            }
             Effect::Helper { helper, args, .. } => format!("{helper:?}({})", self.list(args)),
-            Effect::Callable { callee, exit } => format!("unless callable {callee} {}", self.exit(*exit)),
+            Effect::Callable { callee, exit } => {
+                format!("unless callable {callee} {}", self.exit(*exit))
+            }
             Effect::Call { callee, args, .. } => format!("call {callee}({})", self.list(args)),
         };
         match effect.results() {
@@ -93,9 +107,12 @@ impl Printer<'_, '_> {
         let (operands, text) = match end {
             End::Open => return Ok(()),
             End::Jump(to, args) => (args.clone(), format!("jump b{}({})", to.0, self.list(args))),
-            End::Branch(test, a, b) => (vec![*test], format!("branch {} b{} b{}", self.name(*test), a.0, b.0)),
+            End::Branch(test, a, b) => {
+                (vec![*test], format!("branch {} b{} b{}", self.name(*test), a.0, b.0))
+            }
             End::Switch(key, cases, exit) => {
-                let cases: String = cases.iter().map(|(value, to)| format!(" {value}:b{}", to.0)).collect();
+                let cases: String =
+                    cases.iter().map(|(value, to)| format!(" {value}:b{}", to.0)).collect();
                 (vec![*key], format!("switch {}{cases} else {}", self.name(*key), self.exit(*exit)))
             }
             End::Exit(exit) => (Vec::new(), self.exit(*exit)),

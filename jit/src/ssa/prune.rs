@@ -23,14 +23,26 @@ impl Function {
         let mut sources: Vec<Vec<Value>> = vec![Vec::new(); self.value_count()];
         for block in &self.blocks {
             if let End::Jump(to, args) = &block.end {
-                self.block(*to).params.iter().zip(args).for_each(|(param, &arg)| sources[param.index()].push(arg));
+                self.block(*to)
+                    .params
+                    .iter()
+                    .zip(args)
+                    .for_each(|(param, &arg)| sources[param.index()].push(arg));
             }
         }
         self.forward_single_sources(&sources);
         let used = self.used(&sources);
-        let kept: Vec<Vec<bool>> = self.blocks.iter().map(|block| {
-            block.params.iter().map(|&param| used[param.index()] && self.def(param) == Def::Pinned).collect()
-        }).collect();
+        let kept: Vec<Vec<bool>> = self
+            .blocks
+            .iter()
+            .map(|block| {
+                block
+                    .params
+                    .iter()
+                    .map(|&param| used[param.index()] && self.def(param) == Def::Pinned)
+                    .collect()
+            })
+            .collect();
         let keep = |list: &mut Vec<Value>, kept: &[bool]| {
             let mut kept = kept.iter();
             list.retain(|_| kept.next() == Some(&true));
@@ -51,11 +63,15 @@ impl Function {
     }
 
     fn forward_single_sources(&mut self, sources: &[Vec<Value>]) {
-        let params: Vec<Value> = self.blocks[1..].iter().flat_map(|block| block.params.clone()).collect();
+        let params: Vec<Value> =
+            self.blocks[1..].iter().flat_map(|block| block.params.clone()).collect();
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &param in &params {
-                let mut others = sources[param.index()].iter().map(|&arg| self.source(arg)).filter(|&arg| arg != param);
+                let mut others = sources[param.index()]
+                    .iter()
+                    .map(|&arg| self.source(arg))
+                    .filter(|&arg| arg != param);
                 if self.def(param) == Def::Pinned
                     && let Some(first) = others.next()
                     && others.all(|arg| arg == first)
@@ -73,15 +89,20 @@ impl Function {
         for block in &self.blocks {
             for effect in &block.effects {
                 match effect {
-                    Effect::Load { dst, .. } | Effect::Divide { dst, .. } => needs[dst.index()] = effect.operands(),
+                    Effect::Load { dst, .. } | Effect::Divide { dst, .. } => {
+                        needs[dst.index()] = effect.operands()
+                    }
                     _ => pending.extend(effect.operands()),
                 }
-                pending.extend(effect.exit().into_iter().flat_map(|exit| self.exits[exit].values()));
+                pending
+                    .extend(effect.exit().into_iter().flat_map(|exit| self.exits[exit].values()));
             }
             match &block.end {
                 End::Open | End::Jump(..) => {}
                 End::Branch(test, ..) => pending.push(*test),
-                End::Switch(key, _, exit) => pending.extend(self.exits[*exit].values().chain([*key])),
+                End::Switch(key, _, exit) => {
+                    pending.extend(self.exits[*exit].values().chain([*key]))
+                }
                 End::Exit(exit) => pending.extend(self.exits[*exit].values()),
                 End::Return(values) => pending.extend(values),
             }

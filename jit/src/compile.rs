@@ -1,0 +1,97 @@
+//! The passes in order, from a guest address to Cranelift's IR.
+
+use std::ops::Range;
+
+use bootlace_runtime::Guest;
+use bootlace_runtime::code::BlockId;
+use bootlace_runtime::ir::{Pc, StackId};
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+
+use crate::abi;
+use crate::lower::Convention;
+use crate::region::{self, Kind, Node, Request, alias};
+use crate::ssa::{End, Function};
+use crate::translate::translate;
+
+/// A region, ready to be lowered.
+pub struct Optimised {
+    pub function: Function,
+    /// Which of its values are used.
+    pub used: Vec<bool>,
+    pub nodes: usize,
+    /// The blocks that it was made from.
+    pub blocks: Vec<BlockId>,
+    /// The addresses that it writes as if they held no code, in order.
+    pub free_of_code: Vec<Range<u64>>,
+    /// The functions that it calls natively, and the other addresses where it ends.
+    pub leads_to: Vec<(Pc, bool)>,
+}
+
+impl Optimised {
+    pub fn returns(&self) -> bool {
+        self.function.blocks.iter().any(|block| matches!(block.end, End::Return(_)))
+    }
+}
+
+/// Builds and optimises a region. Gives `None` if it cannot be planned or has too many exits.
+pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
+    let (nodes, plan) = region::build(guest, request)?;
+    let translation = translate(guest, request, &nodes, &plan);
+    let mut function = translation.function;
+    let used = function.prune();
+    let mut blocks: Vec<BlockId> =
+        nodes.iter().filter_map(Node::body).map(|body| body.id).collect();
+    blocks.sort_unstable();
+    blocks.dedup();
+    let layout = guest.state.layout();
+    let base = layout.code_space().map_or(0, |space| layout.space(space).base);
+    let free_of_code = alias::coalesce(translation.free_of_code)
+        .into_iter()
+        .map(|bytes| (bytes.start - base) as u64..(bytes.end - base) as u64)
+        .collect();
+    let leads_to = nodes
+        .iter()
+        .filter(|node| node.body().is_none())
+        .map(|node| (node.address().0, matches!(node.kind, Kind::Call(_))))
+        .collect();
+    (function.exits.len() <= abi::MAX_EXITS).then_some(Optimised {
+        function,
+        used,
+        nodes: nodes.len(),
+        blocks,
+        free_of_code,
+        leads_to,
+    })
+}
+
+pub fn convention(guest: &Guest, metered: bool) -> Convention {
+    Convention { cell: guest.state.stacks()[StackId::DATA.index()].width, metered }
+}
+
+/// A back end with our settings, if it suits code that keeps offsets in 64-bit little-endian words.
+pub fn finish_isa(builder: isa::Builder) -> Option<OwnedTargetIsa> {
+    let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+    let mut flags = settings::builder();
+    // Frame pointers let `perf` walk through native frames.
+    let chosen = [
+        ("opt_level", "speed"),
+        ("enable_verifier", verify),
+        ("unwind_info", "false"),
+        ("preserve_frame_pointers", "true"),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+    ];
+    for (name, value) in chosen {
+        flags.set(name, value).expect("Cranelift has this setting");
+    }
+    let isa = builder.finish(settings::Flags::new(flags)).ok()?;
+    (isa.pointer_bits() == 64 && isa.endianness() == cranelift_codegen::ir::Endianness::Little)
+        .then_some(isa)
+}
+
+/// The back end for this machine.
+pub fn host_isa() -> Option<OwnedTargetIsa> {
+    static ISA: std::sync::OnceLock<Option<OwnedTargetIsa>> = std::sync::OnceLock::new();
+    ISA.get_or_init(|| finish_isa(cranelift_native::builder().ok()?)).clone()
+}

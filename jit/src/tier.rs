@@ -1,0 +1,278 @@
+//! The compiling tier: enters native code where there is some, and makes it where it is wanted.
+
+use std::time::Instant;
+
+use bootlace_runtime::code::{BlockId, Event};
+use bootlace_runtime::ir::{Pc, StackId, Width};
+use bootlace_runtime::layout::Popped;
+use bootlace_runtime::{Arrival, Guest, RegionRecord, Resume, Tier, TierStats};
+
+use crate::cache::{Cache, Region, RegionId};
+use crate::exit::Reason;
+use crate::heat::{Heat, Site};
+use crate::native::Refusal;
+use crate::region::inline::{Inliner, TRIVIAL};
+use crate::region::{Request, is_restless};
+use crate::{Options, Policy, abi, compile, report};
+
+/// After this many surprises of one kind, a site is compiled with a more careful kind of check.
+const DEPTH_MISSES: u8 = 2;
+const CODE_SURPRISES: u8 = 3;
+
+pub struct Jit {
+    options: Options,
+    /// Made at the first compilation.
+    cache: Option<Cache>,
+    /// What a pop did on the call stack when the cache was made. The guest can change it once.
+    popped: [Popped; StackId::COUNT],
+    /// The system has refused executable memory.
+    disabled: bool,
+    /// Once a run has been metered, all code is.
+    metered: bool,
+    heat: Heat,
+    /// By block.
+    sites: Vec<Site>,
+    /// The call stack's entries under this depth belong to frames that an exit has abandoned.
+    abandoned: u64,
+    stats: TierStats,
+    records: Vec<RegionRecord>,
+}
+
+fn popped(guest: &Guest) -> [Popped; StackId::COUNT] {
+    std::array::from_fn(|index| {
+        guest.state.stacks().get(index).map_or(Popped::Kept, |stack| stack.popped)
+    })
+}
+
+impl Jit {
+    pub fn new(options: Options) -> Self {
+        Self {
+            options,
+            cache: None,
+            popped: [Popped::Kept; StackId::COUNT],
+            disabled: false,
+            metered: false,
+            heat: Heat::new(options.policy),
+            sites: Vec::new(),
+            abandoned: 0,
+            stats: TierStats::default(),
+            records: Vec::new(),
+        }
+    }
+
+    #[inline]
+    fn site(&mut self, block: BlockId) -> &mut Site {
+        let index = block.0 as usize;
+        if index >= self.sites.len() {
+            self.sites.resize(index + 1, Site::default());
+        }
+        &mut self.sites[index]
+    }
+
+    /// Frees all native code.
+    #[cold]
+    fn clear(&mut self) {
+        self.cache = None;
+        self.sites.iter_mut().for_each(|site| site.region = None);
+    }
+
+    /// Drops the regions that changes to the guest's code have made wrong.
+    #[cold]
+    fn catch_up(&mut self, guest: &mut Guest) {
+        for event in guest.code.take_events() {
+            let removed = self.cache.as_mut().map_or_else(Vec::new, |cache| match &event {
+                Event::Decoded(addresses) => cache.remove_writers(addresses),
+                Event::Dropped(block) => cache.remove_users(*block),
+            });
+            self.stats.invalidations += removed.len() as u64;
+            for region in removed {
+                let site = self.site(region.root);
+                site.region = None;
+                site.code_surprises =
+                    site.code_surprises.saturating_add(matches!(event, Event::Decoded(_)).into());
+            }
+            if let Event::Dropped(block) = event {
+                *self.site(block) = Site::default();
+            }
+        }
+    }
+
+    /// Whether an arrival at a block without suitable code should compile it.
+    #[inline]
+    fn wants(&mut self, guest: &Guest, block: BlockId, arrival: Arrival) -> bool {
+        if arrival == Arrival::Return {
+            // Other returns stay in the interpreter, until a caller is compiled.
+            let depth = guest.state.depth(StackId::CALLS);
+            if depth >= self.abandoned {
+                return false;
+            }
+            self.abandoned = depth;
+        }
+        let entry = guest.code.entry(block);
+        let is_trivial = || {
+            let size = Inliner::new(false).size(guest, entry.block.start);
+            size.weight <= TRIVIAL && !size.recursive
+        };
+        self.heat.is_hot(&mut self.sites[block.0 as usize], arrival, is_trivial)
+            && !is_restless(entry)
+            && !self.disabled
+    }
+
+    /// Compiles the region that starts at a block, in place of any that it has.
+    #[cold]
+    fn compile(&mut self, guest: &mut Guest, block: BlockId, loop_only: bool, has_caller: bool) {
+        let started = Instant::now();
+        let site = *self.site(block);
+        if let Some((cache, id)) = self.cache.as_mut().zip(site.region) {
+            cache.remove(id);
+        }
+        let request = Request {
+            root: guest.code.entry(block).block.start,
+            loop_only,
+            has_caller,
+            eager: self.options.policy == Policy::Eager,
+            metered: self.metered,
+            exact_depths: site.depth_misses >= DEPTH_MISSES,
+            wary_of_code: site.code_surprises >= CODE_SURPRISES,
+        };
+        self.site(block).region = None;
+        let optimised = compile::optimise(guest, &request);
+        // The region has taken account of the blocks that were decoded for it. Others have not.
+        self.catch_up(guest);
+        let region =
+            optimised.as_ref().and_then(|optimised| self.install(guest, request, optimised));
+        let site = &mut self.sites[block.0 as usize];
+        (site.region, site.hopeless) = (region, region.is_none());
+        self.heat.spend(site, optimised.map_or(0, |optimised| optimised.nodes));
+        self.stats.compile_time += started.elapsed();
+    }
+
+    /// Makes a region's code. When the arena is full, all other code gives way.
+    fn install(
+        &mut self,
+        guest: &Guest,
+        request: Request,
+        optimised: &compile::Optimised,
+    ) -> Option<RegionId> {
+        let is_fresh = self.cache.is_none();
+        if is_fresh {
+            self.cache =
+                Cache::new(compile::convention(guest, self.metered), self.options.code_limit).ok();
+            (self.popped, self.disabled) = (popped(guest), self.cache.is_none());
+        }
+        let cache = self.cache.as_mut()?;
+        let id = match cache.add(guest, request, optimised, self.records.len()) {
+            Ok(id) => id,
+            Err(Refusal::TooLarge) => return None,
+            Err(Refusal::NoMemory) => {
+                self.clear();
+                return if is_fresh { None } else { self.install(guest, request, optimised) };
+            }
+        };
+        let code = cache.region(id).code;
+        if self.options.perf_map {
+            report::tell_perf(code, &report::name(guest, request.root));
+        }
+        self.stats.regions += 1;
+        self.stats.code_bytes += code.len as u64;
+        self.records
+            .push(RegionRecord::new(guest.frontend.locate(request.root, &guest.state), code.len));
+        Some(id)
+    }
+
+    #[inline]
+    fn enter(&mut self, guest: &mut Guest, id: RegionId) -> Option<Resume> {
+        let cache = self.cache.as_mut()?;
+        let region = cache.region(id);
+        if region.returns && guest.state.depth(StackId::CALLS) == 0 {
+            return None;
+        }
+        let started = self.options.timed.then(Instant::now);
+        let status = cache.native.enter(region.code, &mut guest.state, guest.fuel)?;
+        let record = &mut self.records[region.record];
+        record.entries += 1;
+        record.time += started.map(|started| started.elapsed()).unwrap_or_default();
+        let exit = (status != 0).then(|| abi::exit_of(status));
+        if let Some((id, exit)) = exit {
+            cache.region(id).exits[exit].apply(guest);
+        }
+        for index in 0..guest.state.stacks().len() {
+            let top = guest.state.read_raw(abi::top(StackId(index as u8)), Width::W64);
+            guest.state.raw_parts().1[index].top = top as usize;
+        }
+        guest.fuel = guest.state.read_raw(abi::FUEL, Width::W64);
+        self.stats.exits += 1;
+        Some(match exit {
+            Some((id, exit)) => self.left(guest, id, exit),
+            None => {
+                let to = guest
+                    .state
+                    .pop(StackId::CALLS)
+                    .expect("there was an entry, and there still is");
+                Resume::At(Pc(to), Arrival::Return)
+            }
+        })
+    }
+
+    /// Learns from an exit.
+    fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize) -> Resume {
+        let region = self.cache.as_mut().expect("its code has just run").region_mut(id);
+        let (resume, reason) = (region.exits[exit].resume, region.exits[exit].reason);
+        self.records[region.record].count_exit(reason.describe());
+        self.abandoned = guest.state.depth(StackId::CALLS);
+        region.misses += u64::from(reason.is_misprediction());
+        let Region { root, request, .. } = *region;
+        let site = &mut self.sites[root.0 as usize];
+        if reason.is_misprediction() && self.heat.is_stale(site, region) {
+            site.depth_misses = site.depth_misses.saturating_add((reason == Reason::Depth).into());
+            self.compile(guest, root, request.loop_only, request.has_caller);
+        } else if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
+            let callee = guest.block_at(callee);
+            self.site(callee).demanded = true;
+        }
+        resume
+    }
+}
+
+impl Tier for Jit {
+    fn run(
+        &mut self,
+        guest: &mut Guest,
+        block: BlockId,
+        arrival: Arrival,
+        metered: bool,
+    ) -> Option<Resume> {
+        self.heat.tick();
+        if guest.code.has_events() {
+            self.catch_up(guest);
+        }
+        if self.cache.is_some() && (metered > self.metered || popped(guest) != self.popped) {
+            self.clear();
+        }
+        self.metered |= metered;
+        let site = *self.site(block);
+        let is_wanted_as_function = site.demanded && arrival == Arrival::Call;
+        let suitable = site
+            .region
+            .zip(self.cache.as_ref())
+            .is_some_and(|(id, cache)| !is_wanted_as_function || cache.region(id).is_function());
+        if !suitable && self.wants(guest, block, arrival) {
+            let called = guest.code.entry(block).profile.called;
+            self.compile(
+                guest,
+                block,
+                arrival == Arrival::Backward && !called,
+                guest.state.depth(StackId::CALLS) > 0,
+            );
+        }
+        self.enter(guest, self.sites[block.0 as usize].region?)
+    }
+
+    fn stats(&self) -> TierStats {
+        self.stats.clone()
+    }
+
+    fn regions(&self) -> &[RegionRecord] {
+        &self.records
+    }
+}
