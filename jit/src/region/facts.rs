@@ -24,10 +24,6 @@ impl Facts {
         self.slots.iter().find(|slot| (slot.0, slot.1) == (stack, position)).map(|slot| slot.2)
     }
 
-    pub fn slots(&self) -> impl Iterator<Item = (StackId, i32, u64)> + '_ {
-        self.slots.iter().copied()
-    }
-
     pub fn set_slot(&mut self, stack: StackId, position: i32, value: Option<u64>) {
         self.slots.retain(|slot| (slot.0, slot.1) != (stack, position));
         self.slots.extend(value.map(|value| (stack, position, value)));
@@ -54,10 +50,6 @@ impl Facts {
             let inside = start <= offset && offset + width.bytes() <= start + stored.bytes();
             inside.then(|| value >> (8 * (offset - start)) & width.mask())
         })
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = (usize, Width, u64)> + '_ {
-        self.cells.iter().copied()
     }
 
     pub fn set_cell(&mut self, offset: usize, width: Width, value: Option<u64>) {

@@ -175,17 +175,6 @@ pub struct Block {
     pub cold: bool,
 }
 
-impl Block {
-    pub fn successors(&self) -> Vec<BlockId> {
-        match &self.end {
-            End::Jump(to, _) => vec![*to],
-            End::Branch(_, taken, otherwise) => vec![*taken, *otherwise],
-            End::Switch(_, cases, _) => cases.iter().map(|case| case.1).collect(),
-            End::Open | End::Exit(_) | End::Return(_) => Vec::new(),
-        }
-    }
-}
-
 /// A region. The first block is the entry, whose parameters follow [`crate::abi`]. A block comes
 /// after every block that dominates it.
 #[derive(Debug, Default)]
