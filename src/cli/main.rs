@@ -5,10 +5,13 @@
 #![forbid(unsafe_code)]
 
 mod check;
+mod compile;
 mod completions;
 mod dump;
 mod options;
 mod output;
+mod pc;
+mod repl;
 mod report;
 mod run;
 mod source;
@@ -39,7 +42,9 @@ macro_rules! subcommands {
 
 subcommands! {
     Run(run::Command),
+    Repl(repl::Command),
     Check(check::Command),
+    Compile(compile::Command),
     Dump(dump::Command),
     Completions(completions::Command),
 }

@@ -2,16 +2,18 @@
 
 use std::ffi::OsString;
 
-use bootlace::Instance;
+use bootlace::{Instance, Language};
 
 use crate::options::RunOptions;
-use crate::report::Failure;
+use crate::pc::PcOptions;
+use crate::report::{self, Failure};
 use crate::source::SourceFile;
-use crate::stdio::{Deadline, Stdio};
+use crate::stdio::Deadline;
 
 const EXAMPLES: &str = "\
 Examples:
   bootlace run examples/zerostrap/hello.zs
+  bootlace run --pc text examples/zerostrap/editor.zs
   echo '72 . 105 . 10 .' | bootlace run --lang zerostrap -";
 
 /// Run a program
@@ -25,18 +27,24 @@ pub struct Command {
     args: Vec<OsString>,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    pc: PcOptions,
 }
 
 impl Command {
     pub fn execute(self) -> Result<(), Failure> {
+        self.pc.spare_inputs(&self.source.file)?;
         let deadline = Deadline::start(self.options.timeout);
         let module = self.source.load(&self.options.engine())?;
+        // comun warns only of a bytecode file that may be damaged, which matters to any run.
+        if module.language() == Language::Comun {
+            report::warnings(&module.warnings());
+        }
         let args = self.args.into_iter().map(OsString::into_encoded_bytes);
         let mut instance = Instance::with_options(&module, &self.options.instance().args(args))?;
         instance.set_fuel(self.options.fuel);
         instance.set_timeout(deadline.remaining());
-        let result = instance.run_on(&mut Stdio::new(deadline.instant()));
-        drop(deadline);
+        let result = self.pc.run(&mut instance, module.language(), deadline)?;
         self.options.conclude(&instance, result)
     }
 }

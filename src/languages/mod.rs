@@ -1,5 +1,7 @@
 //! The language table: the one place that knows every front end.
 
+mod basic;
+mod comun;
 mod zerostrap;
 
 use std::path::Path;
@@ -14,6 +16,10 @@ use bootlace_runtime::{Loader, Program};
 pub enum Language {
     /// zerostrap: `.zs`.
     Zerostrap,
+    /// comun: `.cmn`, and its bytecode `.cmb`.
+    Comun,
+    /// BASIC: `.bas`.
+    Basic,
 }
 
 /// A file to be read as a program.
@@ -35,12 +41,26 @@ pub(crate) struct Entry {
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Zerostrap];
+    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Comun, Self::Basic];
 
     pub(crate) fn entry(self) -> &'static Entry {
         match self {
             Self::Zerostrap => &zerostrap::ENTRY,
+            Self::Comun => &comun::ENTRY,
+            Self::Basic => &basic::ENTRY,
         }
+    }
+
+    pub(crate) fn prompt(self) -> Option<crate::session::Open> {
+        match self {
+            Self::Basic => Some(basic::PROMPT),
+            _ => None,
+        }
+    }
+
+    /// Whether a [`crate::Session`] can be had in it.
+    pub fn has_prompt(self) -> bool {
+        self.prompt().is_some()
     }
 
     /// The name, in lower case.
