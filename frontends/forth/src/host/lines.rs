@@ -1,0 +1,135 @@
+//! The calls that give the text interpreter its source.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bootlace_forth_machine::{Cell, memory};
+use bootlace_runtime::source::Source;
+use bootlace_runtime::{Device, Served, State};
+
+use super::files::{STDIN, failed, read_input};
+use super::{END, Failure, Host, Outcome};
+use crate::file::{self, File, Reader};
+use crate::source_map::{Span, Text};
+
+/// The `source-id` of the prompt.
+const PROMPT: u64 = 0;
+
+impl Host {
+    /// Adds text for the prompt to read.
+    pub fn queue(&mut self, text: Arc<Text>) {
+        self.queued.push_back(Reader::new(text));
+    }
+
+    /// Drops the text that the prompt has not read.
+    pub fn drop_queue(&mut self) {
+        self.queued.clear();
+    }
+
+    /// Puts the next line of an input at `address`, and gives its length.
+    pub(super) fn line(
+        &mut self,
+        address: u64,
+        room: u64,
+        id: u64,
+        keyboard: bool,
+        state: &mut State,
+        device: &mut dyn Device,
+    ) -> Outcome {
+        self.map.take_marks(state);
+        let line = match id {
+            PROMPT => match self.queued_line() {
+                None if self.is_session => {
+                    self.is_waiting = true;
+                    return Err(Failure::Stop(Served::Halt));
+                }
+                None if keyboard => self.typed_line(state, device)?,
+                line => line,
+            },
+            STDIN => self.typed_line(state, device)?,
+            _ => self.file(id)?.interpret()?.next_line(),
+        };
+        let Some(line) = line else { return Ok(END) };
+        let len = line.bytes.len() as u64;
+        if len > room {
+            let place = line.position();
+            let limit = format!("the line at {place} is longer than the {room} bytes left for it");
+            return Err(io::Error::other(limit).into());
+        }
+        memory::write(state, address, line.content())?;
+        self.map.place_line(address, line);
+        Ok(len)
+    }
+
+    fn queued_line(&mut self) -> Option<Span> {
+        loop {
+            match self.queued.front_mut()?.next_line() {
+                None => self.queued.pop_front(),
+                line => return line,
+            };
+        }
+    }
+
+    fn typed_line(&mut self, state: &mut State, device: &mut dyn Device) -> Outcome<Option<Span>> {
+        let line = read_input(Source::MAX_LEN, true, state, device)?;
+        self.lines_typed = self.lines_typed.saturating_add(1);
+        Ok(line.map(|line| Span {
+            bytes: 0..line.len(),
+            text: Text::new(Source::verbatim("<stdin>", line), self.lines_typed),
+        }))
+    }
+
+    /// Opens the program's own source. An image has none.
+    pub(super) fn open_program(&mut self, state: &mut State) -> Outcome {
+        let Some(text) = self.program.take() else { return Ok(0) };
+        if let Ok(identity) = self.identify(Path::new(text.source.name())) {
+            self.note_included(identity, state);
+        }
+        self.adopt(File::Source(Reader::new(text)))
+    }
+
+    /// Opens a file to be interpreted, which is looked for beside the file that names it and then
+    /// in the working folder. With `once`, a file that has been interpreted gives 0.
+    pub(super) fn open_source(&mut self, path: PathBuf, once: bool, state: &mut State) -> Outcome {
+        let includer = self.map.token(Cell::Token.get(state), 0);
+        let folder = includer.as_ref().and_then(|at| Path::new(at.text.source.name()).parent());
+        let beside = folder.map(|folder| folder.join(&path).components().collect::<PathBuf>());
+        let missing = |path: &PathBuf| {
+            self.identify(path).is_err_and(|error| error.kind() == ErrorKind::NotFound)
+        };
+        let path = beside.filter(|beside| !missing(beside)).unwrap_or(path);
+
+        let identity = self.identify(&path).map_err(failed("include", &path))?;
+        if !self.note_included(identity, state) && once {
+            return Ok(0);
+        }
+        let bytes = self.access.read(&path).map_err(failed("include", &path))?;
+        let text = file::text(&path.display().to_string(), &bytes)?;
+        // A file that includes itself is held once, however deep that goes.
+        let same = |at: &Span| {
+            at.text.source.name() == text.source.name()
+                && at.text.source.text() == text.source.text()
+        };
+        let text = includer.filter(same).map_or(text, |at| at.text);
+        self.adopt(File::Source(Reader::new(text)))
+    }
+
+    /// What tells one file from another, however they are named.
+    fn identify(&self, path: &Path) -> io::Result<PathBuf> {
+        let real = self.access.resolve(path)?;
+        real.canonicalize().or_else(|_| real.metadata().map(|_| real.clone()))
+    }
+
+    /// Notes that a file has been interpreted, and says whether that is new. A marker forgets the
+    /// files since its own making by lowering the system's count.
+    fn note_included(&mut self, identity: PathBuf, state: &mut State) -> bool {
+        self.included.truncate(Cell::Included.get(state) as usize);
+        let is_new = !self.included.contains(&identity);
+        if is_new {
+            self.included.push(identity);
+        }
+        Cell::Included.set(state, self.included.len() as u64);
+        is_new
+    }
+}

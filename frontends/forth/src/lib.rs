@@ -1,0 +1,115 @@
+//! Internal to Bootlace: the Forth front end.
+//!
+//! Only bytecode is lowered. Source is run by the Forth system, itself an image of bytecode, which
+//! asks its host for one line at a time. This crate is that host.
+//!
+//! ```text
+//! source -> host -> the system's image -+-> bootlace_forth_machine::block
+//!                                  .fbc -+
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod backtrace;
+mod dictionary;
+mod file;
+mod host;
+mod image;
+mod listing;
+mod machine;
+mod prompt;
+mod rehearsal;
+mod source_map;
+mod throw;
+
+use std::sync::Arc;
+
+pub use bootlace_forth_machine::bootstrap;
+use bootlace_forth_machine::is_system;
+use bootlace_runtime::source::{Diagnostic, Source};
+use bootlace_runtime::{Guest, Program, Setup};
+
+pub use dictionary::find;
+pub use image::{image, point_at_words};
+pub use listing::words_listing;
+pub use prompt::Prompt;
+pub use rehearsal::{failed_to_compile, forbid_changes};
+use source_map::Text;
+
+/// The image of the Forth system, with no program.
+pub const SYSTEM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/system.fbc"));
+
+/// A Forth program: source or an image, then any text to evaluate.
+#[derive(Clone, Debug)]
+pub struct Forth {
+    name: String,
+    content: Content,
+    afterwards: Vec<Arc<Text>>,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    Source(Arc<Text>),
+    Image(Arc<[u8]>),
+}
+
+impl Forth {
+    /// Reads source or bytecode. A file is bytecode if its name ends in `.fbc` or if it holds the
+    /// system.
+    pub fn new(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let refuse = |cause| Err(Diagnostic::new(format!("{name}: {cause}")));
+        let content = if is_system(bytes) || name.to_ascii_lowercase().ends_with(".fbc") {
+            if let Err(cause) = image::validate(bytes) {
+                return refuse(cause);
+            }
+            Content::Image(bytes.into())
+        } else {
+            Content::Source(Text::new(Source::new(name, bytes)?, 1))
+        };
+        Ok(Self { name: name.into(), content, afterwards: Vec::new() })
+    }
+
+    /// The same program, followed by `text`.
+    pub fn then(&self, text: Source) -> Result<Self, String> {
+        if !is_system(self.image()) {
+            return Err(format!(
+                "{} does not hold the Forth system, so it reads no text",
+                self.name
+            ));
+        }
+        let mut program = self.clone();
+        program.afterwards.push(Text::new(text, 1));
+        Ok(program)
+    }
+
+    /// What diagnostics call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether it is source, which has no bytecode until it has run.
+    pub fn is_source(&self) -> bool {
+        matches!(self.content, Content::Source(_))
+    }
+
+    fn image(&self) -> &[u8] {
+        match &self.content {
+            Content::Source(_) => SYSTEM,
+            Content::Image(image) => image,
+        }
+    }
+}
+
+impl Program for Forth {
+    fn instantiate(self: Arc<Self>, setup: &Setup) -> Result<Guest, String> {
+        machine::load(&self, setup)
+    }
+
+    fn disassemble(&self) -> Option<String> {
+        (!self.is_source()).then(|| listing::image_listing(self.image()))
+    }
+
+    fn bytecode(&self) -> Option<Vec<u8>> {
+        (!self.is_source()).then(|| self.image().to_vec())
+    }
+}

@@ -1,0 +1,116 @@
+//! A loaded program.
+//!
+//! ```text
+//! | invalid | image, then free memory | the program's name and arguments |
+//! ```
+
+use std::any::Any;
+
+use bootlace_forth_machine::memory::{self, ORIGIN};
+use bootlace_forth_machine::{Service, block, is_system};
+use bootlace_runtime::ir::{Block, Pc};
+use bootlace_runtime::{Device, Fault, Frame, Frontend, Guest, Served, Setup, State};
+
+use crate::host::Host;
+use crate::{Content, Forth, backtrace, image, throw};
+
+const DEFAULT_MEMORY: u64 = 1 << 30;
+const MAX_MEMORY: u64 = 64 << 30;
+const DEFAULT_DEPTH: u64 = 1 << 20;
+const MAX_DEPTH: u64 = 1 << 26;
+/// What the system needs for itself on each stack.
+const MIN_SYSTEM_DEPTH: u64 = 64;
+/// What it needs for its buffers, besides a sixteenth of memory for lines, and a little to work in.
+const SYSTEM_BUFFERS: u64 = 448 << 10;
+
+pub struct Loaded {
+    pub host: Host,
+    /// Whether the image holds the Forth system, whose variables then mean something.
+    pub has_system: bool,
+    /// Where a listing of the IR starts, besides the entry.
+    pub roots: Vec<Pc>,
+}
+
+pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
+    let image = program.image();
+    let has_system = is_system(image);
+    let size = setup.memory.unwrap_or(DEFAULT_MEMORY);
+    let depth = setup.stack_depth.unwrap_or(DEFAULT_DEPTH).min(MAX_DEPTH);
+    let least = match has_system {
+        true => (image::dictionary_size(image) + SYSTEM_BUFFERS) * 16 / 15,
+        false => image.len() as u64,
+    };
+    if size < least {
+        return Err(format!("the program needs at least {least} bytes of memory"));
+    }
+    if size > MAX_MEMORY {
+        return Err("Forth has at most 64 GiB of memory".into());
+    }
+    if has_system && depth < MIN_SYSTEM_DEPTH {
+        return Err(format!("the Forth system needs stacks of at least {MIN_SYSTEM_DEPTH} cells"));
+    }
+
+    let name = [program.name.as_bytes()].into_iter();
+    let texts: Vec<_> = name.chain(setup.args.iter().map(Vec::as_slice)).collect();
+    let mut state = memory::new_state(image, size + texts.concat().len() as u64, depth)?;
+    let mut host = Host::new(ORIGIN + size, depth, setup.files.clone());
+    let mut address = ORIGIN + size;
+    for text in texts {
+        memory::write(&mut state, address, text).expect("there is room for the arguments");
+        host.arguments.push(address..address + text.len() as u64);
+        address += text.len() as u64;
+    }
+    if let Content::Source(text) = &program.content {
+        host.program = Some(text.clone());
+    }
+    program.afterwards.iter().for_each(|text| host.queue(text.clone()));
+    Ok(Guest::new(state, Box::new(Loaded { host, has_system, roots: Vec::new() }), Pc(ORIGIN)))
+}
+
+impl Loaded {
+    /// The front end of a Forth guest.
+    pub fn of(frontend: &dyn Frontend) -> &Self {
+        (frontend as &dyn Any).downcast_ref().expect("the guest is Forth")
+    }
+
+    pub fn of_mut(frontend: &mut dyn Frontend) -> &mut Self {
+        (frontend as &mut dyn Any).downcast_mut().expect("the guest is Forth")
+    }
+}
+
+impl Frontend for Loaded {
+    fn decode(&self, pc: Pc, state: &State) -> Block {
+        block(pc, state)
+    }
+
+    fn roots(&self) -> Vec<Pc> {
+        self.roots.clone()
+    }
+
+    fn locate(&self, pc: Pc, state: &State) -> Frame {
+        let frames = self.has_system.then(|| backtrace::frames(&self.host.map, pc, state, 1).0);
+        frames.and_then(|mut frames| frames.pop()).unwrap_or_else(|| backtrace::bare(pc.0))
+    }
+
+    fn locate_call(&self, entry: u64, state: &State) -> Option<Frame> {
+        backtrace::call_before(entry, state).map(backtrace::bare)
+    }
+
+    fn backtrace(&self, pc: Pc, state: &State) -> Option<(Vec<Frame>, u64)> {
+        self.has_system.then(|| backtrace::frames(&self.host.map, pc, state, backtrace::MAX_FRAMES))
+    }
+
+    fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
+        Service::serve(service, state, device, |number, state, device| {
+            self.host.call(number, self.has_system, state, device)
+        })
+    }
+
+    fn explain(&self, fault: Fault, _pc: Pc, _state: &State) -> Fault {
+        throw::explain(fault)
+    }
+
+    fn recover(&mut self, fault: &Fault, _pc: Pc, state: &mut State) -> Option<Pc> {
+        self.has_system.then(|| throw::catch(fault, state))?
+    }
+}

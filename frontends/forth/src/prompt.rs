@@ -1,0 +1,57 @@
+//! The system's prompt, as a host drives it.
+//!
+//! A guest that wants a line and has none halts on the host call that asks for it. When it is run
+//! again, it repeats the call.
+
+use bootlace_forth_machine::Cell;
+use bootlace_forth_machine::memory::{DATA, RETURNS};
+use bootlace_runtime::Guest;
+use bootlace_runtime::ir::Pc;
+use bootlace_runtime::source::Source;
+
+use crate::machine::Loaded;
+use crate::source_map::Text;
+
+/// Feeds lines to a Forth guest.
+#[derive(Debug, Default)]
+pub struct Prompt {
+    started: bool,
+}
+
+impl Prompt {
+    /// Readies the guest to interpret a line, which diagnostics place at line `number` of `file`.
+    /// If the last one ended in an error or at a limit, the guest first goes back to its prompt.
+    pub fn enter(
+        &mut self,
+        file: &str,
+        number: u32,
+        line: &[u8],
+        guest: &mut Guest,
+    ) -> Result<(), String> {
+        let Loaded { host, has_system, .. } = Loaded::of_mut(&mut *guest.frontend);
+        if !*has_system {
+            return Err("the bytecode does not hold the Forth system, so it has no prompt".into());
+        }
+        if std::mem::replace(&mut self.started, true) && !host.is_waiting {
+            host.drop_queue();
+            for stack in [DATA, RETURNS] {
+                guest.state.set_depth(stack, 0).expect("any stack can be empty");
+            }
+            Cell::Handler.set(&mut guest.state, 0);
+            guest.pc = Pc(Cell::Restart.get(&guest.state));
+        }
+        (host.is_session, host.is_waiting) = (true, false);
+        host.queue(Text::new(Source::verbatim(file, [line, b"\n"].concat()), number));
+        Ok(())
+    }
+
+    /// Whether a guest that has halted wants another line. If not, it has said `bye`.
+    pub fn is_waiting(guest: &Guest) -> bool {
+        Loaded::of(&*guest.frontend).host.is_waiting
+    }
+
+    /// Whether the guest is in the middle of a definition.
+    pub fn is_compiling(guest: &Guest) -> bool {
+        Cell::State.get(&guest.state) != 0
+    }
+}

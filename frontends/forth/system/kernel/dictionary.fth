@@ -1,0 +1,99 @@
+\ Data space, headers and the search for a name.
+\
+\ A name token is the address of a header:
+\
+\   | next: 4 | previous: 4 | key: 4 | xt: 4 | flags: 1 | length: 1 | name |
+\
+\ `previous` chains every header, newest first. `next` chains those in one bucket of the hash
+\ table, which all word lists share: a key is the hash of the name plus the number of its list.
+
+external
+: here ( -- addr )  dp @ ; inline
+
+internal
+\ Code holds addresses in 32 signed bits.
+: dp-limit ( -- addr )  heap-start @ $7FFF0000 min ; inline
+
+external
+: allot ( n -- )
+   here +  dup latest @ dp-limit 1+ within if dp ! exit then  -8 throw ;
+: c, ( char -- )  here 1 allot c! ;
+: , ( x -- )  here 8 allot ! ;
+
+internal
+: w, ( x -- )  here 2 allot w! ;
+: l, ( x -- )  here 4 allot l! ;
+: bytes, ( addr u -- )  here swap dup allot move ;
+
+1 constant immediate-flag
+2 constant compile-only-flag
+4 constant revealed-flag
+: previous-name ( nt -- nt | 0 )  4 + sl@ ; inline
+: name>key ( nt -- key )  8 + sl@ ; inline
+: name>xt ( nt -- xt )  12 + sl@ ; inline
+: flags ( nt -- x )  16 + c@ ; inline
+: flag! ( x -- )  latest @ tuck flags or swap 16 + c! ;
+
+external
+: name>string ( nt -- addr u )  17 + count ; inline
+: immediate ( -- )  immediate-flag flag! ;
+
+internal
+: compile-only ( -- )  compile-only-flag flag! ;
+
+variable current
+variable #order
+128 buffer: search-order   \ The list that is searched first comes first.
+
+: lower ( char -- char )  dup 65 - 26 u< 32 and or ; inline
+: hash ( addr u -- x )
+   0 -rot bounds ?do i c@ 32 or xor 16777619 * loop $3FFFFFFF and ;
+: same-name? ( addr u addr u -- flag )
+   rot over <> if drop 2drop 0 exit then
+   bounds ?do
+      dup c@ lower i c@ lower <> if drop 0 unloop exit then 1+
+   loop drop -1 ;
+
+: bucket ( key -- addr )  table-mask @ and 2 lshift table @ + ; inline
+: lookup ( addr u key -- nt | 0 )
+   dup >r bucket begin sl@ dup while
+      dup name>key r@ = if
+         2 pick 2 pick 2 pick name>string same-name? if nip nip r> drop exit then
+      then
+   repeat nip nip r> drop ;
+
+external
+: find-name ( addr u -- nt | 0 )
+   2dup hash  #order @ 0 ?do
+      2 pick 2 pick 2 pick search-order i cells + @ + lookup
+      dup if nip nip nip unloop exit then drop
+   loop drop 2drop 0 ;
+
+internal
+: link ( nt -- )  dup name>key bucket 2dup sl@ swap l! l! ;
+: reverse ( bucket -- )
+   >r 0 r@ sl@ begin dup while dup sl@ -rot tuck l! swap repeat drop r> l! ;
+
+\ While this is set the table is unfit for use, so a restart after an interrupt fills it again.
+variable rehashing
+: rehash ( addr mask -- )
+   -1 rehashing !  table-mask ! table !
+   table @ table-mask @ 1+ 2 lshift 0 fill
+   latest @ begin dup while
+      dup flags revealed-flag and if dup link then previous-name
+   repeat drop
+   table-mask @ 1+ 0 ?do i bucket reverse loop  0 rehashing ! ;
+
+\ A larger table is laid in the dictionary, so that an image holds it.
+: grow-table ( -- )
+   #names @ table-mask @ 2 * > if
+      table-mask @ begin dup #names @ 2 * < while 2 * 1+ repeat
+      here over 1+ 2 lshift allot swap rehash
+   then ;
+
+: header ( addr u -- )
+   dup 255 u> if -19 throw then  grow-table
+   here >r  0 l,  latest @ l,  2dup hash current @ + l,  0 l,  0 c,  dup c, bytes,
+   r> latest ! ;
+
+: reveal ( -- )  revealed-flag flag!  latest @ link  1 #names +! ;

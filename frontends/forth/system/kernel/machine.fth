@@ -1,0 +1,66 @@
+\ The machine's instructions as words, and the division of memory.
+\
+\ The files of this folder are read by the cross-compiler, which knows only the few directives
+\ listed in machine/src/cross.rs. They hold just enough for the system to compile the rest.
+
+external
+primitives 1+ 1- negate abs + - * / mod /mod um* um/mod min max
+primitives dup drop swap rot -rot over nip pick roll depth
+primitives @ ! +! c@ c! sc@ sw@ w! sl@ l! move fill
+primitives 0= 0< 0> = <> < > <= >= u<
+primitives and or xor invert lshift rshift arshift
+primitives emit key execute
+primitives >r compile-only
+primitives r> compile-only
+primitives r@ compile-only
+primitives unloop compile-only
+internal
+primitives depth! rdepth rdepth! ldepth ldepth! halt
+
+external
+: 2dup ( a b -- a b a b )  over over ; inline
+: 2drop ( a b -- )  drop drop ; inline
+: 2swap ( a b c d -- c d a b )  3 roll 3 roll ; inline
+: tuck ( a b -- b a b )  swap over ; inline
+: ?dup ( x -- 0 | x x )  dup if dup then ; inline
+: u> ( u u -- flag )  swap u< ; inline
+: within ( x low high -- flag )  over - -rot - u> ; inline
+: cells ( n -- n )  3 lshift ; inline
+: cell+ ( addr -- addr )  8 + ; inline
+: bounds ( addr u -- end addr )  over + swap ; inline
+: /string ( addr u n -- addr u )  tuck - -rot + swap ; inline
+: count ( addr -- addr u )  dup 1+ swap c@ ; inline
+: dnegate ( d -- d )  invert swap negate tuck 0= - ;
+
+: throw ( n -- )  dup if 'throw @ execute exit then drop ;
+
+internal
+\ What the last error with the code `subject-code` was about, for its message.
+variable subject-code
+variable 'subject
+variable #subject
+256 buffer: subject-copy
+
+\ A short text is copied, because it may lie in a line that is gone when the error is reported.
+: throw-about ( addr u n -- )
+   dup subject-code !  -rot dup #subject !
+   dup 256 u< if subject-copy swap move subject-copy else drop then 'subject !
+   throw ;
+
+\ Memory, upward. What lies above the dictionary is not part of an image.
+\
+\   | dictionary -> ... <- heap | bins | pad | strings | inputs | locals | lines |
+variable heap-start
+variable heap-end
+variable lines-end
+: bins ( -- addr )  heap-end @ ; inline
+: 'pad ( -- addr )  bins $1000 + ; inline
+: strings ( -- addr )  bins $11000 + ; inline
+: inputs ( -- addr )  bins $41000 + ; inline
+: local-names ( -- addr )  bins $51000 + ; inline
+: lines ( -- addr )  bins $61000 + ; inline
+
+: partition ( -- )
+   0 0 0 0 host-memory if drop $4000000 then  dup lines-end !
+   dup origin - 4 rshift -  $61000 -  -4096 and  dup heap-end !  heap-start !
+   inputs 'inputs ! ;

@@ -1,0 +1,119 @@
+\ The Programming-Tools word set and its extensions, less the assembler and the editor.
+
+: ahead ( -- orig )  op-branch16 forward, ; immediate compile-only
+: cs-pick ( ... u -- ... )  2* 1+ dup >r pick r> pick ;
+: cs-roll ( ... u -- ... )  2* 1+ dup >r roll r> roll ;
+
+: n>r ( x ... n -- ) ( R: -- x ... n )
+   r> over begin dup while 3 roll >r 1- repeat drop swap >r >r ; compile-only
+: nr> ( -- x ... n ) ( R: x ... n -- )
+   r> r> tuck begin dup while r> 3 roll 3 roll 3 roll 1- repeat drop >r ; compile-only
+
+: bye ( -- )  halt ;
+
+\ Conditional compilation
+
+: [defined] ( "name" -- flag )  next-name find-name 0<> ; immediate
+: [undefined] ( "name" -- flag )  next-name find-name 0= ; immediate
+: [then] ( -- ) ; immediate
+: [else] ( "text" -- )
+   1 begin
+      name-ahead  dup 0= if source-id -1 = if 2drop drop exit then -58 throw then
+      2dup s" [if]" same-name? if 2drop 1+ else
+      2dup s" [else]" same-name? if 2drop dup 1 = + else
+      s" [then]" same-name? + then then
+   dup 0= until drop ; immediate
+: [if] ( flag "text" -- )  0= if postpone [else] then ; immediate
+
+\ Names
+
+: name>interpret ( nt -- xt | 0 )  dup name>xt swap flags compile-only-flag and 0= and ;
+: name>compile ( nt -- xt xt )  found 0> if ['] execute else ['] compile, then ;
+
+internal
+: listed? ( nt wid -- flag )
+   over name>string hash + over name>key =  swap flags revealed-flag and and ;
+
+external
+: traverse-wordlist ( ... xt wid -- ... )
+   latest @ begin dup while
+      2dup swap listed? if
+         >r 2>r  [ op-rpick c, 2 c, ] 2r@ drop execute  2r> r>
+         3 roll 0= if drop 2drop exit then
+      then previous-name
+   repeat drop 2drop ;
+
+: synonym ( "new" "old" -- )
+   next-name next-word >r header
+   r@ name>xt latest @ 12 + l!  r> flags created-flag invert and flag! reveal ;
+
+: forget ( "name" -- )
+   next-word dup fence @ < if name>string -15 throw-about then prune ;
+
+internal
+: .listed ( column nt -- column true )
+   name>string  rot 2dup + 78 > if cr drop 0 then  over + 1+  -rot type space true ;
+
+external
+: words ( -- )  0 ['] .listed first-list @ traverse-wordlist drop cr ;
+
+\ Looking at data
+
+: ? ( addr -- )  @ . ;
+: .s ( -- )
+   ." <" depth 0 .r ." > "  depth 0 ?do depth i - 1- pick . loop ;
+
+internal
+: .hex ( u digits -- )  base @ >r hex  >r 0 <# r> 1- 0 ?do # loop #s #> type  r> base ! ;
+: .printable ( char -- )  dup bl 127 within 0= if drop [char] . then emit ;
+: dump-line ( addr u -- )
+   over 8 .hex ." : "
+   16 0 do i over < if over i + c@ 2 .hex space else 3 spaces then loop space
+   bounds ?do i c@ .printable loop cr ;
+
+external
+: dump ( addr u -- )  begin dup 0> while 2dup 16 min dump-line 16 /string repeat 2drop ;
+
+\ SEE lists bytecode. An entry of `opcode-table` is an opcode, the size of its operand, the kind
+\ of its operand (0 signed, 1 unsigned, 2 jump, 3 call) and a counted name.
+
+internal
+: opcode-entry ( opcode -- addr | 0 )
+   opcode-table begin dup c@ while 2dup c@ <> while 3 + count + repeat nip else 2drop 0 then ;
+: operand@ ( addr entry -- n )
+   >r r@ 1+ c@ case
+      1 of dup sc@ endof  2 of dup sw@ endof  4 of dup sl@ endof  dup 8 = if over @ else 0 then swap
+   endcase
+   r@ 2 + c@ case
+      1 of 1 r@ 1+ c@ 8 * lshift 1- and endof
+      2 of over + endof
+      3 of over + r@ 1+ c@ + endof
+   endcase nip r> drop ;
+: xt>name ( xt -- nt | 0 )
+   latest @ begin dup while 2dup name>xt <> while previous-name repeat then nip ;
+: .target ( addr -- )  dup xt>name ?dup if nip name>string type else 6 .hex then ;
+
+\ The listing goes on at least to here.
+variable furthest
+: reaches ( addr -- )  furthest @ max furthest ! ;
+
+: .operand ( next n entry -- next )
+   dup c@ op-string = if drop 2dup [char] " emit type [char] " emit + exit then
+   dup 2 + c@ 2 = if c@ op-branch32 <> if dup reaches then 6 .hex exit then
+   dup 2 + c@ 3 = if drop dup ['] does = if over 3 + reaches then .target exit then
+   c@ op-lit32 = if dup 10 - xt>name ?dup if swap . ." \ " name>string type exit then then
+   0 .r ;
+: .instruction ( addr -- next )
+   2 spaces dup 6 .hex 2 spaces
+   count opcode-entry  dup 0= if drop ." ?" cr exit then
+   dup 3 + count type  dup 1+ c@ if
+      space 2dup operand@ >r  tuck 1+ c@ +  r> rot .operand
+   else drop then cr ;
+: last-instruction? ( addr -- flag )
+   dup c@ op-exit = over c@ op-branch32 = or  over furthest @ < 0= and  swap here < 0= or ;
+
+external
+: see ( "name" -- )
+   next-word  ." : " dup name>string type cr  0 furthest !
+   dup name>xt begin dup .instruction swap last-instruction? until drop
+   ." ;" flags immediate-flag and if ."  immediate" then cr ;

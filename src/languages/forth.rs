@@ -1,0 +1,137 @@
+//! Forth's row of the language table, its prompt, and what needs its source to be run.
+
+use std::any::Any;
+use std::io;
+use std::sync::Arc;
+
+use bootlace_forth::{Forth, Prompt};
+use bootlace_runtime::Guest;
+use bootlace_runtime::source::Source;
+
+use super::Entry;
+use crate::session::{Dialogue, Open, Turn};
+use crate::{Diagnostic, Error, Instance, Module};
+
+/// The blocks of IR after which a check gives up: a second or so of interpretation.
+const CHECK_FUEL: u64 = 1 << 26;
+
+pub(super) const ENTRY: Entry = Entry {
+    name: "forth",
+    extensions: &["fth", "fs", "fr", "4th", "f", "fbc"],
+    load: |file, _| Ok(Arc::new(Forth::new(file.name, file.bytes)?)),
+};
+
+pub(super) const PROMPT: Open = |_| Box::new(Prompt::default());
+
+impl Dialogue for Prompt {
+    fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
+        let guest = &mut instance.machine.guest;
+        Prompt::enter(self, Turn::FILE, turn.number, turn.text, guest).map_err(Error::Setup)?;
+        instance.resume(turn.console)?;
+        turn.leaves = !Prompt::is_waiting(&instance.machine.guest);
+        Ok(())
+    }
+
+    fn acknowledgement(&self, instance: &Instance) -> &'static str {
+        if Prompt::is_compiling(&instance.machine.guest) { " compiled" } else { " ok" }
+    }
+}
+
+impl Module {
+    /// The same Forth program, followed by `text`, which diagnostics call `name`.
+    ///
+    /// ```
+    /// use bootlace::{Engine, Instance, Language, Module};
+    ///
+    /// let module = Module::new(&Engine::default(), Language::Forth, "a.fth", ": square dup * ;")?;
+    /// let mut output = Vec::new();
+    /// Instance::new(&module.followed_by("-e", "12 square .")?)?.run_with(&b""[..], &mut output)?;
+    /// assert_eq!(output, b"144 ");
+    /// # Ok::<(), bootlace::Error>(())
+    /// ```
+    pub fn followed_by(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Self, Error> {
+        let other = || Error::Setup(format!("{} cannot evaluate text", self.language().name()));
+        let source = Source::new(name, text.as_ref())
+            .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
+        let program = self.forth().ok_or_else(other)?.then(source).map_err(Error::Setup)?;
+        let mut module = self.clone();
+        module.program = Arc::new(program);
+        Ok(module)
+    }
+
+    fn forth(&self) -> Option<&Forth> {
+        (&*self.program as &dyn Any).downcast_ref()
+    }
+
+    /// If the module is Forth source, which is compiled by running it, the means to do so.
+    pub(crate) fn forth_source(&self) -> Option<Unloaded<'_>> {
+        self.forth().filter(|forth| forth.is_source()).map(|_| Unloaded(self))
+    }
+}
+
+/// A module of Forth source. It is loaded with no input, and its output is dropped.
+pub(crate) struct Unloaded<'a>(&'a Module);
+
+impl Unloaded<'_> {
+    /// An image that starts at the word `main`.
+    pub fn image(&self) -> Result<Vec<u8>, Error> {
+        let mut instance = Instance::new(self.0)?;
+        instance.run_with(io::empty(), io::sink()).map_err(as_compile_error)?;
+        let guest = &instance.machine.guest;
+        let main = bootlace_forth::find(guest, "main")
+            .ok_or_else(|| self.refusal("it defines no word `main` for the image to start at"))?;
+        bootlace_forth::image(guest, Some(main)).map_err(|cause| self.refusal(&cause))
+    }
+
+    /// A warning if the check cannot be finished.
+    pub fn check(&self) -> Result<Option<Diagnostic>, Error> {
+        Ok(self.rehearse()?.1)
+    }
+
+    /// A listing of the program's words.
+    pub fn disassemble(&self) -> Result<String, Error> {
+        bootlace_forth::words_listing(&self.rehearse()?.0).map_err(|cause| self.refusal(&cause))
+    }
+
+    /// A guest whose IR starts from the program's words.
+    pub fn guest(&self) -> Result<Guest, Error> {
+        let mut guest = self.rehearse()?.0;
+        bootlace_forth::point_at_words(&mut guest);
+        Ok(guest)
+    }
+
+    /// Loads the program for a limited time, and lets it change no file. Only the compiler's own
+    /// errors count: any other may come from the lack of input or arguments.
+    fn rehearse(&self) -> Result<(Guest, Option<Diagnostic>), Error> {
+        let mut instance = Instance::new(self.0)?;
+        bootlace_forth::forbid_changes(&mut instance.machine.guest);
+        instance.set_fuel(Some(CHECK_FUEL));
+        let stop = match instance.run_with(io::empty(), io::sink()) {
+            Ok(()) => None,
+            Err(error) if bootlace_forth::failed_to_compile(&instance.machine.guest) => {
+                return Err(as_compile_error(error));
+            }
+            Err(Error::Trap(trap)) => Some((trap.position().cloned(), trap.message)),
+            Err(_) => Some((instance.location().position, "it is still running".into())),
+        };
+        let warning = stop.map(|(position, cause)| Diagnostic {
+            message: format!("loading stops here, and the rest is not checked: {cause}"),
+            position,
+        });
+        Ok((instance.machine.guest, warning))
+    }
+
+    fn refusal(&self, cause: &str) -> Error {
+        let name = self.0.forth().map_or("", Forth::name);
+        Error::Compile(Diagnostic { message: format!("{name}: {cause}"), position: None })
+    }
+}
+
+fn as_compile_error(error: Error) -> Error {
+    match error {
+        Error::Trap(trap) => {
+            Error::Compile(Diagnostic { position: trap.position().cloned(), message: trap.message })
+        }
+        error => error,
+    }
+}

@@ -1,0 +1,2 @@
+: flood ( -- )  begin 1 again ;
+flood

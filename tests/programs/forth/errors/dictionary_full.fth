@@ -1,0 +1,2 @@
+: hoard ( -- )  begin 4096 allot again ;
+hoard

@@ -1,0 +1,3 @@
+: scale ( n -- n )  3 0 */ ;
+: run ( -- )  10 0 do 5 scale . loop ;
+run

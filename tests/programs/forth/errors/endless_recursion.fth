@@ -1,0 +1,2 @@
+: down ( -- )  recurse 1 . ;
+down

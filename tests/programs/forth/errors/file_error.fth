@@ -1,0 +1,1 @@
+s" nowhere/data.txt" r/o open-file throw

@@ -1,0 +1,2 @@
+: try ( -- )  s" 1 2 plus" evaluate ;
+try

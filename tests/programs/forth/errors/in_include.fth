@@ -1,0 +1,2 @@
+: load ( -- )  s" ../include/faulty.fth" included ;
+load

@@ -1,0 +1,1 @@
+: broken ( flag -- )  if 1 loop ;

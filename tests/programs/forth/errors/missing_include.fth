@@ -1,0 +1,1 @@
+1 . include nowhere.fth 2 .

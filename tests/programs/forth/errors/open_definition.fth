@@ -1,0 +1,3 @@
+: finished ;
+: unfinished 1 2
+

@@ -1,0 +1,3 @@
+: spin ( -- )  begin again ;
+: guard ( -- )  ['] spin catch ;
+guard

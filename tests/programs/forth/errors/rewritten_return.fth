@@ -1,0 +1,3 @@
+: lost ( -- )  r> drop 12 >r ;
+: run ( -- )  lost ;
+run

@@ -1,0 +1,2 @@
+: fail ( -- )  hex 99 throw ;
+fail

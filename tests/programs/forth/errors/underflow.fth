@@ -1,0 +1,3 @@
+: sum ( n n -- n )  + ;
+: total ( -- n )  1 sum ;
+total .

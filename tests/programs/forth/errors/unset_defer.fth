@@ -1,0 +1,3 @@
+defer hook
+: run ( -- )  hook ;
+run

@@ -1,0 +1,2 @@
+: run ( -- )  0 execute ;
+run

@@ -1,0 +1,2 @@
+: ratio ( n n -- n )  / ;
+1 0 ratio

@@ -1,0 +1,2 @@
+variable leaves
+require nested/leaf.fth
