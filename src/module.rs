@@ -58,14 +58,25 @@ impl Module {
         self.program.warnings().into_iter().map(Diagnostic::new).collect()
     }
 
-    /// Lists the program without running it.
+    /// Looks for errors and warnings as far as can be done with no effect. Beyond what
+    /// [`Self::new`] and [`Self::warnings`] find, that loads Forth source for a limited time, with
+    /// no input, no output and no change to any file.
+    pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
+        match self.forth_source() {
+            Some(source) => Ok(source.check()?.into_iter().collect()),
+            None => Ok(self.warnings()),
+        }
+    }
+
+    /// Lists the program without running it. Forth source is loaded as by [`Self::check`].
     pub fn listing(&self, form: Listing) -> Result<String, Error> {
-        let compiled = |stage| {
-            bootlace_jit::listing(&mut self.guest(Setup::default())?, stage).map_err(Error::Setup)
-        };
+        let source = self.forth_source();
+        let guest = || source.as_ref().map_or_else(|| self.guest(Setup::default()), |s| s.guest());
+        let compiled = |stage| bootlace_jit::listing(&mut guest()?, stage).map_err(Error::Setup);
         match form {
+            Listing::Bytecode if let Some(source) = &source => source.disassemble(),
             Listing::Bytecode => self.program.disassemble().ok_or_else(|| self.no_bytecode()),
-            Listing::Ir => Ok(bootlace_runtime::ir::listing(&self.guest(Setup::default())?)),
+            Listing::Ir => Ok(bootlace_runtime::ir::listing(&guest()?)),
             Listing::Optimised => compiled(Stage::Optimised),
             Listing::Clif => compiled(Stage::Clif),
             Listing::Assembly => compiled(Stage::Assembly),

@@ -98,6 +98,12 @@ pub trait Frontend: Any + Send {
     /// Describes the call that pushed `entry` on the call stack, or `None` if no call did.
     fn locate_call(&self, entry: u64, state: &State) -> Option<Frame>;
 
+    /// The frames of a trap at `pc` and the number of entries that they leave out, where single
+    /// entries of the call stack do not tell them.
+    fn backtrace(&self, _pc: Pc, _state: &State) -> Option<(Vec<Frame>, u64)> {
+        None
+    }
+
     /// Carries out [`crate::ir::Terminator::Service`].
     fn serve(&mut self, service: u32, _state: &mut State, _device: &mut dyn Device) -> Served {
         Fault::new(FaultKind::Undefined, format!("unknown service {service}")).into()

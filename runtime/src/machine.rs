@@ -45,12 +45,15 @@ impl Guest {
 
     /// Gives `fault` the place `pc` and the calls now under way.
     pub fn trap(&self, fault: Fault, pc: Pc) -> Trap {
+        let fault = self.frontend.explain(fault, pc, &self.state);
+        if let Some((frames, omitted)) = self.frontend.backtrace(pc, &self.state) {
+            return Trap { fault, frames, omitted };
+        }
         let depth = self.state.depth(StackId::CALLS);
         let shown = depth.min(Trap::MAX_CALLS);
         let entries = (0..shown).filter_map(|level| self.state.peek(StackId::CALLS, level).ok());
         let calls = entries.filter_map(|entry| self.frontend.locate_call(entry, &self.state));
         let frames = [self.frontend.locate(pc, &self.state)].into_iter().chain(calls).collect();
-        let fault = self.frontend.explain(fault, pc, &self.state);
         Trap { fault, frames, omitted: depth - shown }
     }
 }

@@ -16,7 +16,7 @@ pub struct Command {
 impl Command {
     pub fn execute(self) -> Result<(), Failure> {
         let module = self.source.load(&Engine::default().grant_all_files())?;
-        report::warnings(&module.warnings());
+        report::warnings(&module.check()?);
         Ok(())
     }
 }

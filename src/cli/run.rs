@@ -25,6 +25,9 @@ pub struct Command {
     /// Arguments for the program; put `--` before any that start with a dash
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
     args: Vec<OsString>,
+    /// Forth to evaluate after the file; may be given more than once
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    evaluate: Vec<OsString>,
     #[command(flatten)]
     options: RunOptions,
     #[command(flatten)]
@@ -35,7 +38,10 @@ impl Command {
     pub fn execute(self) -> Result<(), Failure> {
         self.pc.spare_inputs(&self.source.file)?;
         let deadline = Deadline::start(self.options.timeout);
-        let module = self.source.load(&self.options.engine())?;
+        let mut module = self.source.load(&self.options.engine())?;
+        for text in &self.evaluate {
+            module = module.followed_by("-e", text.as_encoded_bytes())?;
+        }
         // comun warns only of a bytecode file that may be damaged, which matters to any run.
         if module.language() == Language::Comun {
             report::warnings(&module.warnings());

@@ -2,6 +2,7 @@
 
 mod basic;
 mod comun;
+mod forth;
 mod zerostrap;
 
 use std::path::Path;
@@ -18,6 +19,8 @@ pub enum Language {
     Zerostrap,
     /// comun: `.cmn`, and its bytecode `.cmb`.
     Comun,
+    /// Forth: `.fth`, `.fs`, `.fr`, `.4th`, `.f`, and its bytecode `.fbc`.
+    Forth,
     /// BASIC: `.bas`.
     Basic,
 }
@@ -41,18 +44,20 @@ pub(crate) struct Entry {
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Comun, Self::Basic];
+    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Comun, Self::Forth, Self::Basic];
 
     pub(crate) fn entry(self) -> &'static Entry {
         match self {
             Self::Zerostrap => &zerostrap::ENTRY,
             Self::Comun => &comun::ENTRY,
+            Self::Forth => &forth::ENTRY,
             Self::Basic => &basic::ENTRY,
         }
     }
 
     pub(crate) fn prompt(self) -> Option<crate::session::Open> {
         match self {
+            Self::Forth => Some(forth::PROMPT),
             Self::Basic => Some(basic::PROMPT),
             _ => None,
         }
