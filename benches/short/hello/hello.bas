@@ -1,0 +1,2 @@
+10 rem Start-up alone.
+20 print "Hello"

@@ -1,0 +1,6 @@
+/* Start-up alone. */
+#include <stdio.h>
+
+int main(void) {
+    puts("Hello");
+}
