@@ -232,11 +232,13 @@ impl Generator<'_> {
                 let end = self.line(format!("goto {top}")) + 1;
                 self.lines[test] = format!("if {counter}/{rounds} goto {end}");
             }
-            None if self.rng.bool() => drop(self.line(format!("if {counter}-{rounds} goto {top}"))),
             None => {
-                drop(self.line(format!("goto {top}+{counter}/{rounds}*{}", {
-                    self.lines.len() + 1 - top
-                })))
+                let length = self.lines.len() + 1 - top;
+                let jump = match self.rng.bool() {
+                    true => format!("if {counter}-{rounds} goto {top}"),
+                    false => format!("goto {top}+{counter}/{rounds}*{length}"),
+                };
+                self.line(jump);
             }
         }
     }

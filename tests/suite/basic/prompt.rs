@@ -2,10 +2,8 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
-use std::thread::sleep;
-use std::time::Duration;
 
-use crate::support::{ENGINES, Finished, bootlace, finish};
+use crate::support::{ENGINES, Finished, Tmux, bootlace, finish, repository};
 
 /// A piped session, which every engine must agree on.
 fn session(options: &[&str], input: impl AsRef<[u8]>) -> Finished {
@@ -59,7 +57,7 @@ fn an_error_keeps_the_program_and_fails_a_pipe() {
     let run = session(&[], "10 a=a+1\n20 print 6/z\nrun\nprnt\n1000 end\nz=2\nrun\nprint a");
     assert_eq!(run.stdout, b"3\n2\n");
     for text in ["line 20: division by zero", "<stdin>:2:11", "`prnt`", "1 to 999", "3 lines"] {
-        run.expect(1, text);
+        run.expect(2, text);
     }
 }
 
@@ -115,51 +113,25 @@ fn an_interrupt_returns_to_the_prompt_of_a_pipe() {
     }
 }
 
-/// A terminal of its own.
-struct Screen(tempfile::TempDir);
-
-impl Screen {
-    fn tmux(&self, args: &[&str]) -> String {
-        let mut command = Command::new("tmux");
-        command.args(["-f", "/dev/null", "-S"]).arg(self.0.path().join("socket")).args(args);
-        String::from_utf8(finish(&mut command, "").stdout).unwrap()
-    }
-
-    /// Presses `keys`, and waits until the screen ends with `text`.
-    #[track_caller]
-    fn answers(&self, keys: &[&str], text: &str) {
-        self.tmux(&[&["send-keys"], keys].concat());
-        let shown = || self.tmux(&["capture-pane", "-p"]);
-        let seen = (0..1200).any(|_| {
-            sleep(Duration::from_millis(50));
-            shown().trim_end().ends_with(text)
-        });
-        assert!(seen, "the screen does not end with `{text}`:\n{}", shown());
-    }
-}
-
-impl Drop for Screen {
-    fn drop(&mut self) {
-        self.tmux(&["kill-server"]);
-    }
-}
-
 #[test]
 #[ignore = "needs tmux"]
 fn a_terminal_has_editing_history_and_ctrl_c() {
-    let screen = Screen(tempfile::tempdir().unwrap());
-    let script = "trap : INT; \"$0\" repl basic; echo status $?; read line";
-    screen.tmux(&["new", "-d", "-y", "80", "sh", "-c", script, env!("CARGO_BIN_EXE_bootlace")]);
-    screen.answers(&[""], "leaves.\n>");
-    screen.answers(&["rint 6*7;", "Home", "p", "Enter"], "> print 6*7;\n42\n>");
-    screen.answers(&["Up", "BSpace", "0", "Enter"], "> print 6*70\n420\n>");
-    screen.answers(&["half", "C-c"], "> half\n>");
-    let program = ["10 print \"n\";", "Enter", "20 input a", "Enter", "30 print a", "Enter"];
-    screen.answers(&[&program[..], &["40 goto 40", "Enter", "run", "Enter"]].concat(), "run\nn?");
-    screen.answers(&["C-c"], "^^^^^^^\n>");
-    screen.answers(&["run", "Enter"], "> run\nn?");
-    screen.answers(&["12", "Left", "+", "Enter"], "\nn?1+2\n3");
-    screen.answers(&["C-c"], "40 goto 40\n  |    ^^^^^^^\n>");
-    screen.answers(&["list", "Enter"], "30 print a\n40 goto 40\n>");
-    screen.answers(&["C-d"], "status 0");
+    let script = "trap : INT; bootlace repl basic; echo status $?";
+    let screen = Tmux::start(&repository(""), (80, 80), script);
+    let answers = |keys: &[&str], text: &str| {
+        screen.keys(keys);
+        screen.wait_until(text, |shown| shown.trim_end().ends_with(text));
+    };
+    answers(&[""], "leaves.\n>");
+    answers(&[r"rint 6*7\;", "Home", "p", "Enter"], "> print 6*7;\n42\n>");
+    answers(&["Up", "BSpace", "0", "Enter"], "> print 6*70\n420\n>");
+    answers(&["half", "C-c"], "> half\n>");
+    let program = [r#"10 print "n"\;"#, "Enter", "20 input a", "Enter", "30 print a", "Enter"];
+    answers(&[&program[..], &["40 goto 40", "Enter", "run", "Enter"]].concat(), "run\nn?");
+    answers(&["C-c"], "^^^^^^^\n>");
+    answers(&["run", "Enter"], "> run\nn?");
+    answers(&["12", "Left", "+", "Enter"], "\nn?1+2\n3");
+    answers(&["C-c"], "40 goto 40\n  |    ^^^^^^^\n>");
+    answers(&["list", "Enter"], "30 print a\n40 goto 40\n>");
+    answers(&["C-d"], "status 0");
 }
