@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
 mod check;
 mod compile;
 mod completions;
@@ -46,6 +47,7 @@ subcommands! {
     Check(check::Command),
     Compile(compile::Command),
     Dump(dump::Command),
+    Bench(bench::Command),
     Completions(completions::Command),
 }
 

@@ -28,8 +28,8 @@ pub struct RunOptions {
     stats: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum EngineName {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum EngineName {
     /// Interpret at once, and compile what proves hot
     Auto,
     /// Compile code on first use
@@ -85,7 +85,8 @@ pub fn time_is_up(limit: Duration) -> String {
     format!("the time limit of {} s has passed", limit.as_secs_f64())
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+/// Parses a time limit.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
     number
         .and_then(|number| Duration::try_from_secs_f64(number).ok())

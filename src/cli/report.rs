@@ -46,6 +46,12 @@ impl Failure {
         self
     }
 
+    /// Adds what else is known.
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.footers.push((Level::NOTE, text.into()));
+        self
+    }
+
     pub fn print(&self) {
         let footers = self.footers.iter().map(|(level, text)| level.clone().message(text));
         emit(group(Level::ERROR, &self.message, self.position.as_deref()).elements(footers));

@@ -12,7 +12,7 @@ use bootlace_runtime::source::Diagnostic;
 use bootlace_runtime::{Loader, Program};
 
 /// A guest language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Language {
     /// zerostrap: `.zs`.

@@ -1,6 +1,7 @@
 //! The tests of the library and the command, in one binary so that they link once.
 
 mod basic;
+mod bench;
 mod cli;
 mod comun;
 mod programs;

@@ -45,10 +45,16 @@ impl Tmux {
     /// Waits until the terminal shows `text`, and gives all that it shows.
     #[track_caller]
     pub fn wait_for(&self, text: &str) -> String {
+        self.wait_until(text, |screen| screen.contains(text))
+    }
+
+    /// Waits until `shows` finds `text` in the terminal, and gives all that it shows.
+    #[track_caller]
+    pub fn wait_until(&self, text: &str, shows: impl Fn(&str) -> bool) -> String {
         let start = Instant::now();
         loop {
             let screen = self.command(&["capture-pane", "-p"]);
-            if screen.contains(text) {
+            if shows(&screen) {
                 return screen;
             }
             assert!(start.elapsed() < PATIENCE, "no `{text}` in:\n{screen}");
