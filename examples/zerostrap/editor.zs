@@ -156,10 +156,12 @@
   cursor line-end 1 + aim ;
 
 #page-up 24
-  #20 up 1 - 20 over ? drop ;
+  #20
+  up 1 - 20 over ? drop ;
 
 #page-down 24
-  #21 down 1 - 21 over ? drop ;
+  #21
+  down 1 - 21 over ? drop ;
 
 # ---- The screen ----
 

@@ -10,6 +10,7 @@ const HOME: &str = "\x1b[H";
 const END: &str = "\x1b[F";
 const DELETE: &str = "\x1b[3~";
 const PAGE_UP: &str = "\x1b[5~";
+const PAGE_DOWN: &str = "\x1b[6~";
 const BACKSPACE: &str = "\x7f";
 
 /// Types the keys and then Esc, and asserts the text, the first row and the status bar's start.
@@ -62,4 +63,5 @@ fn the_view_scrolls_to_hold_the_cursor() {
     let text: String = (1..=30).map(|line| format!("{line}\n")).collect();
     edits(&[&text], &text, "8", "Line 31 of 31, column 1");
     edits(&[&text, PAGE_UP, UP], &text, "6", "Line 6 of 31, column 1");
+    edits(&[&text, PAGE_UP, PAGE_UP, PAGE_DOWN], &text, "2", "Line 25 of 31, column 1");
 }

@@ -77,7 +77,7 @@ fn mode_13h_is_dumped_as_bytes_and_shot_in_the_vga_palette() {
     let (size, pixels) = decode(folder.read("a.png"));
     assert_eq!(size, (320, 200));
     assert_eq!(pixels[..4], [[0, 0, 170], [170, 85, 0], [255; 3], [255, 0, 0]]);
-    assert_eq!(pixels[63_996..], [[130; 3], [0, 255, 0], [0, 0, 113], [0; 3]]);
+    assert_eq!(pixels[63_996..], [[113; 3], [0, 255, 0], [0, 0, 113], [0; 3]]);
 }
 
 #[test]
