@@ -1,9 +1,12 @@
 //! What a guest's input and output are connected to.
 
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
+use std::sync::LazyLock;
 
-use bootlace_runtime::ir::SpaceId;
-use bootlace_runtime::{Device, DeviceStop, State};
+use bootlace_runtime::{Device, DeviceStop, Served, State};
+
+use crate::cells::MEMORY;
+use crate::host::{self, Data, Functions};
 
 /// A console's say in whether the run goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,11 +84,30 @@ impl<R: Read, W: Write> Console for Streams<R, W> {
     }
 }
 
-/// The space that the public API calls the guest's memory.
-pub(crate) const MEMORY: SpaceId = SpaceId(0);
+/// The process's standard input and output. It costs nothing to make.
+pub(crate) struct Stdio;
 
-/// A [`Console`] as the runtime sees it.
-pub(crate) struct Adapter<'a>(pub &'a mut dyn Console);
+impl Console for Stdio {
+    fn read(&mut self, buffer: &mut [u8], memory: &[u8]) -> io::Result<Flow<usize>> {
+        Streams::new(io::stdin(), io::sink()).read(buffer, memory)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        Streams::new(io::empty(), io::stdout()).write(bytes)
+    }
+
+    fn is_interactive(&self) -> bool {
+        static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
+        *IS_TERMINAL
+    }
+}
+
+/// A [`Console`] and the host functions, as the runtime sees them.
+pub(crate) struct Adapter<'a> {
+    pub console: &'a mut dyn Console,
+    pub functions: &'a Functions,
+    pub data: &'a mut Data,
+}
 
 fn go_on<T>(flow: io::Result<Flow<T>>) -> Result<T, DeviceStop> {
     match flow? {
@@ -96,22 +118,26 @@ fn go_on<T>(flow: io::Result<Flow<T>>) -> Result<T, DeviceStop> {
 
 impl Device for Adapter<'_> {
     fn read(&mut self, buffer: &mut [u8], state: &State) -> Result<usize, DeviceStop> {
-        Ok(go_on(self.0.read(buffer, state.view(MEMORY)))?.min(buffer.len()))
+        Ok(go_on(self.console.read(buffer, state.view(MEMORY)))?.min(buffer.len()))
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), DeviceStop> {
-        Ok(self.0.write(bytes)?)
+        Ok(self.console.write(bytes)?)
     }
 
     fn is_interactive(&self) -> bool {
-        self.0.is_interactive()
+        self.console.is_interactive()
     }
 
     fn wants_ticks(&self) -> bool {
-        self.0.wants_ticks()
+        self.console.wants_ticks()
     }
 
     fn tick(&mut self, state: &State) -> Result<(), DeviceStop> {
-        go_on(self.0.tick(state.view(MEMORY)))
+        go_on(self.console.tick(state.view(MEMORY)))
+    }
+
+    fn call_host(&mut self, number: u32, state: &mut State) -> Served {
+        host::call(self, number, state)
     }
 }

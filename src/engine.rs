@@ -1,9 +1,13 @@
 //! The settings that modules and their instances share.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use bootlace_jit::Policy;
 use bootlace_runtime::{FileAccess, Tier};
+
+use crate::host::Functions;
+use crate::{Caller, HostError};
 
 /// How guest code is run. Every strategy gives the same results and uses the same fuel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,11 +22,13 @@ pub enum Strategy {
     Interpreter,
 }
 
-/// How modules are read and run. By default a guest can open no file.
+/// How modules are read and run, and what they can reach. By default a guest can open no file and
+/// call no host function. A module keeps the engine as it was when the module was made.
 #[derive(Clone, Debug, Default)]
 pub struct Engine {
     strategy: Strategy,
     pub(crate) files: FileAccess,
+    pub(crate) functions: Arc<Functions>,
 }
 
 impl Engine {
@@ -42,6 +48,41 @@ impl Engine {
     #[must_use]
     pub fn grant_all_files(mut self) -> Self {
         self.files = FileAccess::All;
+        self
+    }
+
+    /// Lets guests call `function` by `name`: as a zerostrap macro, a comun function or a Forth
+    /// word. A guest's own definition of the name wins, and so does a later one here.
+    ///
+    /// The function takes `A` cells from the guest's stack and leaves `R`, the top one last. An
+    /// error or a panic in it is a trap of the guest. All instances share what it captures, and
+    /// [`Caller::data`] is what each has for itself.
+    ///
+    /// ```
+    /// use bootlace::{Engine, Instance, Language, Module};
+    ///
+    /// let engine = Engine::default().function("tally", |caller, [n]| {
+    ///     let total = caller.data::<i64>()?;
+    ///     *total = total.checked_add(n).ok_or("the total is too large")?;
+    ///     Ok([])
+    /// });
+    /// let module = Module::new(&engine, Language::Comun, "a.cmn", "3 tally 4 tally")?;
+    /// let mut instance = Instance::new(&module)?;
+    /// instance.set_data(0_i64);
+    /// instance.run()?;
+    /// assert_eq!(*instance.data::<i64>()?, 7);
+    /// # Ok::<(), bootlace::Error>(())
+    /// ```
+    #[must_use]
+    pub fn function<const A: usize, const R: usize>(
+        mut self,
+        name: impl Into<String>,
+        function: impl Fn(&mut Caller<'_>, [i64; A]) -> Result<[i64; R], HostError>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        Arc::make_mut(&mut self.functions).define(name.into(), function);
         self
     }
 

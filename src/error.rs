@@ -16,6 +16,12 @@ pub enum Error {
     /// The request does not suit the program or the host.
     #[error("{0}")]
     Setup(String),
+    /// The host asked for a name, an address or a cell that the guest does not have.
+    #[error("{0}")]
+    Access(String),
+    /// The guest ended its program instead of returning from a call.
+    #[error("the program ended before the call returned")]
+    Exited,
     /// The guest failed at run time.
     #[error("{0}")]
     Trap(Trap),

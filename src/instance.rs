@@ -1,12 +1,16 @@
 //! One guest machine running a module.
 
+use std::any::Any;
 use std::fmt;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use bootlace_runtime::{Limits, Machine, Setup, Stop};
 
-use crate::console::{Adapter, MEMORY};
+use crate::console::{Adapter, Stdio};
+use crate::host::{self, Data, Functions};
 use crate::{Console, Error, Frame, Module, Streams, Trap};
 
 /// The choices that are fixed when an instance is made.
@@ -54,12 +58,28 @@ pub struct Stats {
     pub invalidations: u64,
 }
 
+/// How far the program, or the latest call, has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phase {
+    Fresh,
+    /// It can go on.
+    Stopped,
+    Ended,
+}
+
 /// One guest machine: its memory, its stacks and its native code.
 pub struct Instance {
     pub(crate) machine: Machine,
     pub(crate) limits: Limits,
     timeout: Option<Duration>,
-    ended: bool,
+    functions: Arc<Functions>,
+    data: Data,
+    pub(crate) phase: Phase,
+    /// Tells this instance's functions from those of any other.
+    pub(crate) id: u64,
+    /// The depth of the stack under the arguments of a call that has not returned.
+    pub(crate) call_base: Option<u64>,
+    pub(crate) results: Vec<i64>,
 }
 
 impl Instance {
@@ -70,8 +90,28 @@ impl Instance {
 
     /// Makes an instance.
     pub fn with_options(module: &Module, options: &InstanceOptions) -> Result<Self, Error> {
-        let machine = Machine::new(module.guest(options.setup.clone())?, module.engine.tier());
-        Ok(Self { machine, limits: Limits::default(), timeout: None, ended: false })
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        Ok(Self {
+            machine: Machine::new(module.guest(options.setup.clone())?, module.engine.tier()),
+            limits: Limits::default(),
+            timeout: None,
+            functions: Arc::clone(&module.engine.functions),
+            data: None,
+            phase: Phase::Fresh,
+            id: MADE.fetch_add(1, Ordering::Relaxed),
+            call_base: None,
+            results: Vec::new(),
+        })
+    }
+
+    /// Gives the instance a value of the embedder's, for its host functions to use.
+    pub fn set_data(&mut self, data: impl Any + Send) {
+        self.data = Some(Box::new(data));
+    }
+
+    /// The value that [`Self::set_data`] was given, if it is a `T`.
+    pub fn data<T: Any>(&mut self) -> Result<&mut T, Error> {
+        host::data(&mut self.data)
     }
 
     /// Sets how many blocks of IR may still run, or lifts the limit.
@@ -84,15 +124,14 @@ impl Instance {
         self.limits.fuel
     }
 
-    /// Sets how long each run may take, or lifts the limit. A read that blocks is not cut short.
+    /// Sets how long each run or call may take, or lifts the limit. A read that blocks is not cut short.
     pub fn set_timeout(&mut self, timeout: Option<Duration>) {
         self.timeout = timeout;
     }
 
     /// Runs the program on the process's standard input and output.
     pub fn run(&mut self) -> Result<(), Error> {
-        let interactive = io::stdout().is_terminal();
-        self.run_on(&mut Streams::new(io::stdin(), io::stdout()).interactive(interactive))
+        self.run_on(&mut Stdio)
     }
 
     /// Runs the program on a reader and a writer.
@@ -100,23 +139,27 @@ impl Instance {
         self.run_on(&mut Streams::new(input, output))
     }
 
-    /// Runs the program on a console, from its start or from where a limit stopped it. Once it
-    /// has ended or failed, it cannot run again.
+    /// Runs the program on a console from its start, or goes on with the program or the call that
+    /// a limit has stopped. Once it has ended or failed it cannot run again, but can be called.
     pub fn run_on(&mut self, console: &mut dyn Console) -> Result<(), Error> {
-        if self.ended {
+        if self.phase == Phase::Ended {
             return Err(Error::Setup("the program has already ended".into()));
         }
+        // A console that panics leaves the guest in the middle of a block.
+        self.phase = Phase::Ended;
         let result = self.resume(console);
-        self.ended =
-            !matches!(result, Err(Error::OutOfFuel | Error::TimedOut | Error::Interrupted));
+        if matches!(result, Err(Error::OutOfFuel | Error::TimedOut | Error::Interrupted)) {
+            self.phase = Phase::Stopped;
+        }
         result
     }
 
     /// Runs the guest from wherever it stands.
     pub(crate) fn resume(&mut self, console: &mut dyn Console) -> Result<(), Error> {
         self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        match self.machine.run(&mut Adapter(console), &mut self.limits) {
-            Stop::Halted => Ok(()),
+        let device = &mut Adapter { console, functions: &self.functions, data: &mut self.data };
+        match self.machine.run(device, &mut self.limits) {
+            Stop::Halted => self.halted(),
             Stop::Trapped(trap) => Err(Error::Trap(Trap::new(*trap))),
             Stop::OutOfFuel => Err(Error::OutOfFuel),
             Stop::TimedOut => Err(Error::TimedOut),
@@ -129,11 +172,6 @@ impl Instance {
     pub fn location(&self) -> Frame {
         let guest = &self.machine.guest;
         Frame::new(guest.frontend.locate(guest.pc, &guest.state))
-    }
-
-    /// The `len` bytes of guest memory at `address`, or `None` if they are out of range.
-    pub fn read_memory(&mut self, address: u64, len: usize) -> Option<&[u8]> {
-        self.machine.guest.state.bytes(MEMORY, address, len as u64).ok()
     }
 
     /// What the compiler has done so far.

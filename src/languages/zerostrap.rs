@@ -10,5 +10,5 @@ use super::Entry;
 pub(super) const ENTRY: Entry = Entry {
     name: "zerostrap",
     extensions: &["zs"],
-    load: |file, _| Ok(Arc::new(Zerostrap::new(Source::new(file.name, file.bytes)?))),
+    load: |file, loader| Ok(Arc::new(Zerostrap::new(Source::new(file.name, file.bytes)?, loader.functions))),
 };

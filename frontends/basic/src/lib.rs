@@ -13,6 +13,7 @@ mod line;
 mod lower;
 mod machine;
 mod memory;
+mod names;
 mod parser;
 mod program;
 mod prompt;

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
-use bootlace_runtime::ir::{Block, Pc, Width};
+use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, StackSpec};
 use bootlace_runtime::{
     Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State,
@@ -14,7 +14,7 @@ use crate::memory::{self, CELL, RANDOM_STEP, Slot};
 use crate::parser::MAX_LINE;
 use crate::program::{Address, Code};
 use crate::step::{Destination, Step, Term};
-use crate::{lower, services};
+use crate::{lower, names, services};
 
 const DEFAULT_DEPTH: u64 = 1 << 20;
 const MAX_DEPTH: u64 = 1 << 26;
@@ -93,6 +93,14 @@ impl Frontend for Loaded {
         let any = self.code.stored().flat_map(|line| &line.steps).any(computed);
         let lines = self.code.stored().filter(|_| any);
         lines.map(|line| Address::of_line(line.text.number).into()).collect()
+    }
+
+    fn function(&self, name: &str, _state: &State) -> Option<Pc> {
+        names::subroutine(&self.code, name)
+    }
+
+    fn variable(&self, name: &str, state: &State) -> Option<(SpaceId, u64)> {
+        names::variable(name, state)
     }
 
     fn locate(&self, pc: Pc, _state: &State) -> Frame {

@@ -21,8 +21,6 @@ pub struct Symbols {
     spans: Vec<Span>,
     /// The functions, in the order of their code.
     pub functions: Vec<Function>,
-    /// The name and the first call of each function that is not defined, by its number in `CAE`.
-    pub externals: Vec<(String, Span)>,
 }
 
 #[derive(Debug)]
@@ -36,18 +34,6 @@ impl Symbols {
     /// The token that an instruction came from.
     pub fn span(&self, index: usize) -> Option<Span> {
         self.spans.get(index.checked_sub(1)?).copied()
-    }
-}
-
-impl Compiled {
-    /// Refuses a program that calls a function which it does not define.
-    pub fn without_externals(self) -> Result<Self, Error> {
-        match self.symbols.externals.first() {
-            Some((name, span)) => {
-                Err(Error::new(*span, format!("unknown function {}", quoted(name.as_bytes()))))
-            }
-            None => Ok(self),
-        }
     }
 }
 
@@ -233,13 +219,14 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    /// Ends the program.
-    pub fn finish(mut self) -> Result<Compiled, Error> {
+    /// Ends the program. A call of a function that it does not define becomes a `CAE` of that
+    /// name's place in `externals`.
+    pub fn finish(mut self, externals: &[String]) -> Result<Compiled, Error> {
         if let Some((_, opener)) = self.open.last() {
             let message = format!("this {} has no `.` to close it", quoted(opener.text));
             return Err(Error::new(opener.span, message));
         }
-        self.resolve_references()?;
+        self.resolve_references(externals)?;
         let setup = self.variables.setup();
         if !setup.is_empty() {
             self.halts.push(self.here() + 1);
@@ -256,8 +243,8 @@ impl<'a> Compiler<'a> {
         Ok(Compiled { words, symbols: self.symbols })
     }
 
-    fn resolve_references(&mut self) -> Result<(), Error> {
-        let mut externals = FxHashMap::default();
+    fn resolve_references(&mut self, externals: &[String]) -> Result<(), Error> {
+        let externals: FxHashMap<_, _> = externals.iter().map(String::as_bytes).zip(0..).collect();
         for &(index, Token { text: name, span }) in &self.references {
             let instruction = &mut self.code[index as usize];
             instruction.c1 = if instruction.op == Op::Jump {
@@ -267,10 +254,8 @@ impl<'a> Compiler<'a> {
                 entry
             } else {
                 instruction.op = Op::CallExternal;
-                *externals.entry(name).or_insert_with(|| {
-                    self.symbols.externals.push((String::from_utf8_lossy(name).into(), span));
-                    self.symbols.externals.len() as u32 - 1
-                })
+                let unknown = || Error::new(span, format!("unknown function {}", quoted(name)));
+                *externals.get(name).ok_or_else(unknown)?
             };
         }
         Ok(())

@@ -28,7 +28,7 @@ use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Loader, Program, Setup};
 
-use bytecode::Code;
+use bytecode::{Code, Op};
 use compile::{Compiled, Compiler, Symbols};
 use pointers::Pointers;
 use sources::Sources;
@@ -41,6 +41,8 @@ pub struct Comun {
     pointers: Pointers,
     /// What the source says about the code, unless it came from a `.cmb` file.
     origin: Option<Origin>,
+    /// The first call of an external function that the embedder does not have.
+    unsupplied: Option<String>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -55,7 +57,7 @@ impl Comun {
     /// with the header, which no source can.
     pub fn new(name: &str, bytes: &[u8], loader: &Loader<'_>) -> Result<Self, Diagnostic> {
         if name.to_ascii_lowercase().ends_with(".cmb") || bytes.starts_with(bytecode::MAGIC) {
-            return Self::from_bytecode(name, bytes);
+            return Self::from_bytecode(name, bytes, loader.functions.len());
         }
         let (sources, parts) = include::expand(Source::new(name, bytes)?, loader.files)?;
         let sources = Arc::new(sources);
@@ -64,18 +66,18 @@ impl Comun {
         let compiled = text
             .tokens()
             .try_for_each(|token| compiler.token(token))
-            .and_then(|()| compiler.finish())
-            .and_then(Compiled::without_externals)
+            .and_then(|()| compiler.finish(loader.functions))
             .map_err(|error| sources.diagnostic(error))?;
         Ok(Self::from_compiled(sources, compiled))
     }
 
-    fn from_bytecode(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
+    fn from_bytecode(name: &str, bytes: &[u8], supplied: usize) -> Result<Self, Diagnostic> {
         let about = |message: String| Diagnostic::new(format!("{name}: {message}"));
         let (code, warning) = bytecode::read_file(bytes).map_err(about)?;
-        let external = first_external(&code).map(|call| format!("{call}, which must be supplied"));
+        let unsupplied = first_unsupplied(&code, supplied);
+        let external = unsupplied.as_ref().map(|call| format!("{call}, which must be supplied"));
         let warnings = warning.into_iter().chain(external).map(about).collect();
-        Ok(Self { name: name.into(), pointers: Pointers::new(&code), code, origin: None, warnings })
+        Ok(Self { name: name.into(), pointers: Pointers::new(&code), code, origin: None, unsupplied, warnings })
     }
 
     fn from_compiled(sources: Arc<Sources>, compiled: Compiled) -> Self {
@@ -85,12 +87,13 @@ impl Comun {
             pointers: Pointers::new(&code),
             code,
             origin: Some(Origin { sources, symbols: compiled.symbols }),
+            unsupplied: None,
             warnings: Vec::new(),
         }
     }
 
     /// The address of the function with this name. Bytecode files have no names.
-    pub fn function(&self, name: &str) -> Option<Pc> {
+    fn function(&self, name: &str) -> Option<Pc> {
         let functions = &self.origin.as_ref()?.symbols.functions;
         let function = functions.iter().find(|function| function.name == name)?;
         Some(self.code.address(function.entry))
@@ -99,7 +102,7 @@ impl Comun {
 
 impl Program for Comun {
     fn instantiate(self: Arc<Self>, setup: &Setup) -> Result<Guest, String> {
-        match first_external(&self.code) {
+        match &self.unsupplied {
             Some(call) => Err(format!("{}: {call}, and nothing supplies it", self.name)),
             None => machine::load(self, setup, None),
         }
@@ -120,9 +123,10 @@ impl Program for Comun {
     }
 }
 
-/// Describes the first call of an external function, if there is one.
-fn first_external(code: &Code) -> Option<String> {
-    let index = code.first_external()?;
+/// Describes the first call of an external function past the `supplied` ones, if there is one.
+fn first_unsupplied(code: &Code, supplied: usize) -> Option<String> {
+    let mut instructions = code.instructions().iter();
+    let index = instructions.position(|found| found.op == Op::CallExternal && found.c1 as usize >= supplied)?;
     let (address, number) = (code.address(index).0, code.instructions()[index].c1);
     Some(format!("address {address}: CAE calls external function {number}"))
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, StackId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
 use bootlace_runtime::{
-    Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State,
+    Device, Fault, Frame, Frontend, Guest, Layout, Served, Setup, State,
 };
 
 use crate::bytecode::{Env, Op};
@@ -50,7 +50,7 @@ pub fn stack(env: Env) -> StackId {
     StackId(StackId::DATA.0 + env as u8)
 }
 
-/// Carries out the external function with a number.
+/// Carries out the external function with a number, in place of the embedder's.
 pub type Externals = Box<dyn FnMut(u32, &mut State, &mut dyn Device) -> Served + Send>;
 
 struct Loaded {
@@ -147,6 +147,10 @@ impl Frontend for Loaded {
         lower::block(&self.program.code, &self.program.pointers, pc)
     }
 
+    fn function(&self, name: &str, _state: &State) -> Option<Pc> {
+        self.program.function(name)
+    }
+
     fn locate(&self, pc: Pc, _state: &State) -> Frame {
         self.frame(self.program.code.index(pc))
     }
@@ -162,10 +166,7 @@ impl Frontend for Loaded {
                 self.push_arguments(state).map_or_else(Served::from, |()| Served::Next)
             }
             (_, Some(externals)) => externals(service, state, device),
-            (_, None) => {
-                let message = format!("nothing supplies external function {service}");
-                Fault::new(FaultKind::Undefined, message).into()
-            }
+            (_, None) => device.call_host(service, state),
         }
     }
 }

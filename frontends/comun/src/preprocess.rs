@@ -83,7 +83,7 @@ fn compile(sources: &Sources, parts: &[Part]) -> Result<Compiled, Error> {
             }
         }
     }
-    compiler.finish()?.without_externals()
+    compiler.finish(&[])
 }
 
 fn copier(sources: Arc<Sources>, parts: Vec<Part>, output: Output) -> machine::Externals {

@@ -125,6 +125,7 @@ impl Checker<'_> {
                         at += text[at..].iter().take_while(|&&byte| byte != b'\n').count();
                     }
                 }
+                Step::Host(_) => stack = Stack::default(),
                 Step::Unknown(name) => {
                     self.found.insert(span.start, (span.end, unknown_macro(name)));
                     stack = Stack::default();
@@ -166,7 +167,7 @@ impl Checker<'_> {
                     return (stack.cells.len() <= MAX_NESTING && stack.taken <= MAX_NESTING)
                         .then_some((stack.taken, stack.cells.len()));
                 }
-                Step::Token(Token::End) | Step::Unknown(_) => return None,
+                Step::Token(Token::End) | Step::Host(_) | Step::Unknown(_) => return None,
                 Step::Token(Token::Primitive(b'C')) => *sees_caller = true,
                 Step::Token(Token::Branch) => {
                     if let (Some((1.., _)), label) = (stack.pop(), stack.pop()) {

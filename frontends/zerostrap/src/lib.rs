@@ -27,9 +27,10 @@ pub struct Zerostrap {
 }
 
 impl Zerostrap {
-    /// Indexes the labels and macros of `source`.
-    pub fn new(source: Source) -> Self {
-        Self { tables: Tables::new(source.text()), source }
+    /// Indexes the labels and macros of `source`. The embedder's `functions` are macros too, unless
+    /// the text defines the same name.
+    pub fn new(source: Source, functions: &[String]) -> Self {
+        Self { tables: Tables::new(source.text(), functions), source }
     }
 }
 

@@ -54,6 +54,7 @@ pub fn block(loaded: &Loaded, start: Pc, state: &State) -> Block {
                 let callee = Target::Direct(Pc(loaded.address(body)));
                 return b.finish(Terminator::Call { callee, next });
             }
+            Step::Host(service) => return b.finish(Terminator::Service { service, next }),
             Step::Unknown(name) => {
                 return b.trap(Fault::new(FaultKind::Undefined, unknown_macro(name)));
             }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
 use bootlace_runtime::source::printable;
-use bootlace_runtime::{Fault, FaultKind, Frame, Frontend, Guest, Layout, Setup, State};
+use bootlace_runtime::{Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State};
 
 use crate::{Zerostrap, lower};
 
@@ -122,6 +122,14 @@ impl Frontend for Loaded {
 
     fn roots(&self) -> Vec<Pc> {
         self.program.tables.label_targets().map(|offset| Pc(self.address(offset))).collect()
+    }
+
+    fn function(&self, name: &str, _state: &State) -> Option<Pc> {
+        self.program.tables.body(name.as_bytes()).map(|body| Pc(self.address(body)))
+    }
+
+    fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
+        device.call_host(service, state)
     }
 
     fn locate(&self, pc: Pc, state: &State) -> Frame {

@@ -10,6 +10,7 @@ pub struct Tables {
     labels: FxHashMap<u32, usize>,
     label_targets: FxHashSet<usize>,
     macros: FxHashMap<Box<[u8]>, usize>,
+    functions: FxHashMap<Box<[u8]>, u32>,
 }
 
 /// A token with its name looked up.
@@ -19,14 +20,17 @@ pub enum Step<'a> {
     Token(Token<'a>),
     /// A call of the macro whose body is at this offset.
     Call(usize),
+    /// A call of the embedder's function with this number.
+    Host(u32),
     /// `.`
     Output,
     Unknown(&'a [u8]),
 }
 
 impl Tables {
-    pub fn new(text: &[u8]) -> Self {
-        let mut tables = Self::default();
+    pub fn new(text: &[u8], functions: &[String]) -> Self {
+        let functions = functions.iter().map(|name| name.as_bytes().into()).zip(0..).collect();
+        let mut tables = Self { functions, ..Self::default() };
         for after in (1..=text.len()).filter(|&after| text[after - 1] == b'#') {
             let (label, digits) = token::number(&text[after..]);
             let name = token::name(&text[after..]);
@@ -44,6 +48,10 @@ impl Tables {
         self.labels.get(&number).copied()
     }
 
+    pub fn body(&self, name: &[u8]) -> Option<usize> {
+        self.macros.get(name).copied()
+    }
+
     pub fn label_targets(&self) -> impl Iterator<Item = usize> + '_ {
         self.label_targets.iter().copied()
     }
@@ -57,8 +65,11 @@ impl Tables {
         let (token, len) = token::first(text);
         let read = len + token::lookahead(token, &text[len..]);
         match token {
-            Token::Word(name) => match self.macros.get(name) {
-                Some(&body) => (Step::Call(body), len, read),
+            Token::Word(name) => match self.body(name) {
+                Some(body) => (Step::Call(body), len, read),
+                None if let Some(&number) = self.functions.get(name) => {
+                    (Step::Host(number), len, read)
+                }
                 None if name[0] == b'.' => (Step::Output, 1, read),
                 None => (Step::Unknown(name), len, read),
             },

@@ -31,7 +31,7 @@ impl Mode {
 
     /// The screen's bytes, if the guest's memory reaches that far.
     pub fn read(self, instance: &mut Instance) -> Option<&[u8]> {
-        instance.read_memory(self.addresses().start as u64, self.addresses().len())
+        instance.read_memory(self.addresses().start as u64, self.addresses().len()).ok()
     }
 
     /// The content of a `--dump-screen` file.

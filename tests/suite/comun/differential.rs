@@ -87,7 +87,7 @@ fn the_interpreter_agrees_with_the_model() {
         assert_eq!(model.run(1000 * FUEL), ending, "seed {seed}");
         assert!(model.output == output, "seed {seed}: the output differs");
         let memory: Vec<u8> = model.memory[0].iter().flat_map(|cell| cell.to_le_bytes()).collect();
-        assert!(instance.read_memory(0, memory.len()) == Some(&memory), "seed {seed}: memory");
+        assert!(instance.read_memory(0, memory.len()).unwrap() == memory, "seed {seed}: memory");
         compared += 1;
     }
     assert!(compared > 250, "only {compared} programs ended");

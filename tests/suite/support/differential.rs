@@ -196,7 +196,7 @@ impl Trial<'_> {
         for range in watched {
             for page in range.clone().step_by(PAGE as usize) {
                 let len = PAGE.min(range.end - page) as usize;
-                memory.push((page, instance.read_memory(page, len).map(<[u8]>::to_vec)));
+                memory.push((page, instance.read_memory(page, len).ok().map(<[u8]>::to_vec)));
             }
         }
         Ok(Outcome { stops, output, memory, fuel_used, regions: instance.stats().regions })

@@ -89,7 +89,6 @@ pub struct Code {
     instructions: Vec<Instruction>,
     addresses: Vec<u32>,
     is_target: Vec<bool>,
-    first_external: Option<usize>,
 }
 
 impl Code {
@@ -116,11 +115,6 @@ impl Code {
     /// Whether a jump or a call goes to this instruction.
     pub fn is_target(&self, index: usize) -> bool {
         self.is_target[index]
-    }
-
-    /// The first instruction that calls an external function.
-    pub fn first_external(&self) -> Option<usize> {
-        self.first_external
     }
 }
 

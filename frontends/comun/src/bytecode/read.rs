@@ -55,8 +55,7 @@ pub fn read(words: Vec<u16>) -> Result<Code, String> {
         address += len;
     }
     let is_target = vec![false; instructions.len()];
-    let first_external = instructions.iter().position(|found| found.op == Op::CallExternal);
-    let mut code = Code { words, instructions, addresses, is_target, first_external };
+    let mut code = Code { words, instructions, addresses, is_target };
     for index in 0..code.instructions.len() {
         let Instruction { op, c1, .. } = code.instructions[index];
         if op.has_target() {
