@@ -15,18 +15,26 @@
 #![forbid(unsafe_code)]
 
 mod bytecode;
+mod call;
+mod cells;
 mod console;
 mod engine;
 mod error;
+mod host;
 mod instance;
+mod interrupt;
 mod languages;
+mod memory;
 mod module;
 mod session;
 
+pub use call::{Callee, Function};
 pub use console::{Console, Flow, Streams};
 pub use engine::{Engine, Strategy};
 pub use error::{Diagnostic, Error, Frame, Position, Trap, TrapKind};
+pub use host::{Caller, HostError};
 pub use instance::{Instance, InstanceOptions, Stats};
+pub use interrupt::InterruptHandle;
 pub use languages::Language;
 pub use module::{Listing, Module};
 pub use session::Session;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::ir::{Block, Inst, Pc, Temp, verify};
+use crate::ir::{Block, Builder, Inst, Pc, Temp, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
 use crate::{Frontend, State};
@@ -89,7 +89,10 @@ impl Code {
     /// The block that starts at `pc`, decoded if need be.
     #[inline]
     pub(crate) fn fetch(&mut self, pc: Pc, frontend: &dyn Frontend, state: &mut State) -> BlockId {
-        self.find(pc).unwrap_or_else(|| self.insert(frontend.decode(pc, state), state))
+        self.find(pc).unwrap_or_else(|| match pc {
+            Pc::HOST => self.insert(Builder::new(pc).finish(Terminator::Halt), state),
+            _ => self.insert(frontend.decode(pc, state), state),
+        })
     }
 
     #[cold]

@@ -5,9 +5,9 @@
 
 use std::io;
 
-use crate::State;
 use crate::ir::Width;
 use crate::layout::{INPUT, OUTPUT, header};
+use crate::{Fault, Served, State};
 
 /// Why a device ends the run.
 #[derive(Debug)]
@@ -46,6 +46,11 @@ pub trait Device {
     /// Called every few milliseconds while the guest computes, if it is metered.
     fn tick(&mut self, _state: &State) -> Result<(), DeviceStop> {
         Ok(())
+    }
+
+    /// Runs the function of the embedder that has this place in [`crate::Loader::functions`].
+    fn call_host(&mut self, number: u32, _state: &mut State) -> Served {
+        Fault::unsupplied(number).into()
     }
 }
 

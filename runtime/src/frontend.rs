@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use crate::ir::{Block, Pc};
+use crate::ir::{Block, Pc, SpaceId};
 use crate::source::Diagnostic;
 use crate::{Device, DeviceStop, Fault, FaultKind, FileAccess, Frame, Guest, State, Tier};
 
@@ -24,6 +24,8 @@ pub struct Setup {
 pub struct Loader<'a> {
     /// The files that the program may include.
     pub files: &'a FileAccess,
+    /// The names of the embedder's functions, by their numbers in [`Device::call_host`].
+    pub functions: &'a [String],
     /// Makes a tier for code that runs at compile time.
     pub tier: &'a dyn Fn() -> Option<Box<dyn Tier>>,
 }
@@ -90,6 +92,16 @@ pub trait Frontend: Any + Send {
     /// Addresses that only computed jumps reach, so that a listing of the IR can include them.
     fn roots(&self) -> Vec<Pc> {
         Vec::new()
+    }
+
+    /// The start of the macro, function or word that the host may call by this name.
+    fn function(&self, _name: &str, _state: &State) -> Option<Pc> {
+        None
+    }
+
+    /// The space and the address of the variable with this name. It is as wide as a data cell.
+    fn variable(&self, _name: &str, _state: &State) -> Option<(SpaceId, u64)> {
+        None
     }
 
     /// Describes the guest instruction at `pc`.

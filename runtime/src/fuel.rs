@@ -30,9 +30,9 @@ impl Limits {
         self.fuel.is_some() || self.deadline.is_some() || self.interrupt.is_some()
     }
 
-    /// Takes the next slice of fuel.
+    /// Looks at the interrupt flag and the clock.
     #[inline]
-    pub(crate) fn draw(&mut self) -> Result<u64, Stop> {
+    pub(crate) fn check(&self) -> Result<(), Stop> {
         if let Some(flag) = &self.interrupt
             && flag.load(Ordering::Relaxed)
         {
@@ -42,6 +42,13 @@ impl Limits {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Stop::TimedOut);
         }
+        Ok(())
+    }
+
+    /// Takes the next slice of fuel.
+    #[inline]
+    pub(crate) fn draw(&mut self) -> Result<u64, Stop> {
+        self.check()?;
         match &mut self.fuel {
             None => Ok(SLICE),
             Some(0) => Err(Stop::OutOfFuel),

@@ -52,7 +52,9 @@ impl Guest {
         let depth = self.state.depth(StackId::CALLS);
         let shown = depth.min(Trap::MAX_CALLS);
         let entries = (0..shown).filter_map(|level| self.state.peek(StackId::CALLS, level).ok());
-        let calls = entries.filter_map(|entry| self.frontend.locate_call(entry, &self.state));
+        let calls = entries
+            .filter(|&entry| Pc(entry) != Pc::HOST)
+            .filter_map(|entry| self.frontend.locate_call(entry, &self.state));
         let frames = [self.frontend.locate(pc, &self.state)].into_iter().chain(calls).collect();
         Trap { fault, frames, omitted: depth - shown }
     }
@@ -89,13 +91,15 @@ pub struct Machine {
     /// The guest.
     pub guest: Guest,
     tier: Option<Box<dyn Tier>>,
+    /// How control comes to the block that starts the next run.
+    arrival: Arrival,
 }
 
 impl Machine {
     /// Makes a machine that only interprets, or that also offers blocks to `tier`.
     pub fn new(mut guest: Guest, tier: Option<Box<dyn Tier>>) -> Self {
         guest.code.events = tier.as_ref().map(|_| Vec::new());
-        Self { guest, tier }
+        Self { guest, tier, arrival: Arrival::Outside }
     }
 
     /// The tier, if there is one.
@@ -103,14 +107,25 @@ impl Machine {
         self.tier.as_deref()
     }
 
+    /// Gives up the calls under way, and makes the next run a call of `entry`. That run halts at
+    /// [`Pc::HOST`] if the call returns.
+    #[inline]
+    pub fn call(&mut self, entry: Pc) -> Result<(), Fault> {
+        self.guest.state.set_depth(StackId::CALLS, 0)?;
+        self.guest.state.push(StackId::CALLS, Pc::HOST.0)?;
+        (self.guest.pc, self.arrival) = (entry, Arrival::Call);
+        Ok(())
+    }
+
     /// Runs from [`Guest::pc`] until the program ends or a limit is met, and flushes the output.
     pub fn run(&mut self, device: &mut dyn Device, limits: &mut Limits) -> Stop {
         self.guest.drop_written_code();
         let metered = limits.any() || device.wants_ticks();
         let mut run = Run { guest: &mut self.guest, device, limits, metered };
+        let arrival = std::mem::replace(&mut self.arrival, Arrival::Outside);
         let Err(stop) = match self.tier.as_deref_mut() {
-            Some(tier) => run.blocks::<true>(Some(tier)),
-            None => run.blocks::<false>(None),
+            Some(tier) => run.blocks::<true>(Some(tier), arrival),
+            None => run.blocks::<false>(None, arrival),
         };
         limits.refund(std::mem::take(&mut self.guest.fuel));
         match (self.guest.state.flush(device), stop) {
@@ -131,12 +146,17 @@ impl Run<'_> {
     fn blocks<const PROFILE: bool>(
         &mut self,
         mut tier: Option<&mut dyn Tier>,
+        mut arrival: Arrival,
     ) -> Result<std::convert::Infallible, Stop> {
-        let mut arrival = Arrival::Outside;
         self.guest.fuel = self.limits.draw()?;
         loop {
             if self.guest.fuel == 0 {
                 self.next_slice()?;
+            }
+            if self.guest.pc == Pc::HOST {
+                // Just what its block would do, sooner.
+                self.guest.fuel -= 1;
+                return Err(Stop::Halted);
             }
             let mut id = self.guest.block_at(self.guest.pc);
             let mut resume = None;
@@ -169,6 +189,10 @@ impl Run<'_> {
                 Ok(next) => next,
                 Err(cause) => self.broke_off(id, step, cause)?,
             };
+            // A service may take any time, so a slice of them is too long to wait for.
+            if arrival == Arrival::Outside {
+                self.limits.check()?;
+            }
         }
     }
 

@@ -52,6 +52,10 @@ impl State {
     /// Makes a machine of zeros with empty stacks.
     pub fn new(layout: Layout) -> io::Result<Self> {
         let memory = MmapOptions::new().len(layout.mapping_len()).no_reserve_swap().map_anon()?;
+        // Huge pages would make each of the few places that a small guest touches cost 2 MiB. A
+        // kernel that refuses the advice has none.
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::NoHugePage);
         let stacks = layout.stacks().iter().map(Stack::new).collect();
         let areas = layout.stacks().iter();
         let scrubbed = areas

@@ -82,6 +82,12 @@ impl Fault {
     pub fn division_by_zero() -> Self {
         Self::new(FaultKind::DivisionByZero, "division by zero")
     }
+
+    /// The fault of calling a function that the embedder does not have.
+    #[cold]
+    pub fn unsupplied(number: u32) -> Self {
+        Self::new(FaultKind::Undefined, format!("nothing supplies host function {number}"))
+    }
 }
 
 impl Deref for Fault {

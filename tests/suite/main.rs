@@ -4,6 +4,7 @@ mod basic;
 mod bench;
 mod cli;
 mod comun;
+mod embedding;
 mod programs;
 mod support;
 mod zerostrap;

@@ -26,6 +26,12 @@ use crate::Fault;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Pc(pub u64);
 
+impl Pc {
+    /// Where a call that the host made returns to. No front end has code there: the runtime gives
+    /// it a block that halts.
+    pub const HOST: Self = Self(u32::MAX as u64);
+}
+
 /// A value local to one block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Temp(pub u8);
