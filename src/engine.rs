@@ -7,7 +7,7 @@ use bootlace_jit::{Options, Policy};
 use bootlace_runtime::{FileAccess, Tier};
 
 use crate::host::Functions;
-use crate::{Caller, HostError};
+use crate::{Caller, HostError, Profiling};
 
 /// How guest code is run. Every strategy gives the same results and uses the same fuel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +27,7 @@ pub enum Strategy {
 #[derive(Clone, Debug, Default)]
 pub struct Engine {
     strategy: Strategy,
+    profiling: Profiling,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
 }
@@ -35,6 +36,12 @@ impl Engine {
     /// Makes an engine that runs code with `strategy`.
     pub fn new(strategy: Strategy) -> Self {
         Self { strategy, ..Self::default() }
+    }
+
+    /// Records more about native code, for [`crate::Instance::regions`] and for `perf`.
+    #[must_use]
+    pub fn profile(self, profiling: Profiling) -> Self {
+        Self { profiling, ..self }
     }
 
     /// Lets guests include and open the files under `folder`, and no others.
@@ -92,6 +99,13 @@ impl Engine {
             Strategy::Jit => Policy::Eager,
             Strategy::Interpreter => return None,
         };
-        bootlace_jit::tier(Options { policy, ..Options::default() })
+        let Profiling { timed, perf_map, stage } = self.profiling;
+        bootlace_jit::tier(Options {
+            policy,
+            timed,
+            perf_map,
+            listing: stage,
+            ..Options::default()
+        })
     }
 }

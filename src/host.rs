@@ -77,7 +77,9 @@ pub(crate) fn call(host: &mut Adapter<'_>, number: u32, state: &mut State) -> Se
     let (kind, cause) = match (caller.stop, outcome) {
         (Some(stop), _) => return stop.into(),
         (None, Ok(Ok(()))) => return Served::Next,
-        (None, Ok(Err(Failure::Stack(fault)))) => (fault.kind, format!("failed: {}", fault.message)),
+        (None, Ok(Err(Failure::Stack(fault)))) => {
+            (fault.kind, format!("failed: {}", fault.message))
+        }
         (None, Ok(Err(Failure::Host(error)))) => (FaultKind::Host, format!("failed: {error}")),
         (None, Err(panic)) => (FaultKind::Host, format!("panicked: {}", panic_message(&*panic))),
     };
@@ -91,7 +93,8 @@ fn panic_message(panic: &(dyn Any + Send)) -> &str {
 }
 
 pub(crate) fn data<T: Any>(data: &mut Data) -> Result<&mut T, Error> {
-    let missing = || Error::Access(format!("the instance has no data of type {}", type_name::<T>()));
+    let missing =
+        || Error::Access(format!("the instance has no data of type {}", type_name::<T>()));
     data.as_mut().and_then(|data| data.downcast_mut()).ok_or_else(missing)
 }
 

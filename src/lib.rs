@@ -26,6 +26,7 @@ mod interrupt;
 mod languages;
 mod memory;
 mod module;
+mod profile;
 mod session;
 
 pub use call::{Callee, Function};
@@ -37,4 +38,5 @@ pub use instance::{Instance, InstanceOptions, Stats};
 pub use interrupt::InterruptHandle;
 pub use languages::Language;
 pub use module::{Listing, Module};
+pub use profile::{Profiling, Region};
 pub use session::Session;

@@ -42,7 +42,11 @@ impl Module {
         name: &str,
         bytes: impl AsRef<[u8]>,
     ) -> Result<Self, Error> {
-        let loader = Loader { files: &engine.files, functions: &engine.functions.names, tier: &|| engine.tier() };
+        let loader = Loader {
+            files: &engine.files,
+            functions: &engine.functions.names,
+            tier: &|| engine.tier(),
+        };
         let program = (language.entry().load)(&File { name, bytes: bytes.as_ref() }, &loader)
             .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
         Ok(Self { engine: engine.clone(), program, language })

@@ -30,7 +30,7 @@ pub struct Region {
     pub exits: Vec<Exit<Saved>>,
     /// How often it has taken an exit that compiling again may avoid.
     pub misses: u64,
-    /// Its line of the report.
+    /// Its place among the records, which may have ended before that.
     pub record: usize,
     free_of_code: Vec<Range<u64>>,
 }

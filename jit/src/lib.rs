@@ -45,11 +45,19 @@ pub struct Options {
     pub perf_map: bool,
     /// Whether it measures the time spent in each region.
     pub timed: bool,
+    /// The form in which it keeps each region's code for its record.
+    pub listing: Option<Stage>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { policy: Policy::default(), code_limit: 64 << 20, perf_map: false, timed: false }
+        Self {
+            policy: Policy::default(),
+            code_limit: 64 << 20,
+            perf_map: false,
+            timed: false,
+            listing: None,
+        }
     }
 }
 

@@ -59,7 +59,8 @@ pub fn listing_for(guest: &mut Guest, stage: Stage, isa: &dyn TargetIsa) -> Resu
     Ok(text)
 }
 
-fn show(
+/// One region in one form.
+pub fn show(
     guest: &Guest,
     request: &Request,
     region: &Optimised,

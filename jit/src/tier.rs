@@ -13,11 +13,13 @@ use crate::heat::{Heat, Site};
 use crate::native::Refusal;
 use crate::region::inline::{Inliner, TRIVIAL};
 use crate::region::{Request, is_restless};
-use crate::{Options, Policy, abi, compile, report};
+use crate::{Options, Policy, abi, compile, listing, report};
 
 /// After this many surprises of one kind, a site is compiled with a more careful kind of check.
 const DEPTH_MISSES: u8 = 2;
 const CODE_SURPRISES: u8 = 3;
+/// How many regions get a record.
+const MAX_RECORDS: usize = 10_000;
 
 pub struct Jit {
     options: Options,
@@ -175,8 +177,14 @@ impl Jit {
         }
         self.stats.regions += 1;
         self.stats.code_bytes += code.len as u64;
-        self.records
-            .push(RegionRecord::new(guest.frontend.locate(request.root, &guest.state), code.len));
+        if self.records.len() < MAX_RECORDS {
+            let listing = self.options.listing.zip(compile::host_isa()).map(|(stage, isa)| {
+                listing::show(guest, &request, optimised, stage, &*isa)
+                    .unwrap_or_else(|why| why + "\n")
+            });
+            let start = guest.frontend.locate(request.root, &guest.state);
+            self.records.push(RegionRecord { listing, ..RegionRecord::new(start, code.len) });
+        }
         Some(id)
     }
 
@@ -189,9 +197,10 @@ impl Jit {
         }
         let started = self.options.timed.then(Instant::now);
         let status = cache.native.enter(region.code, &mut guest.state, guest.fuel)?;
-        let record = &mut self.records[region.record];
-        record.entries += 1;
-        record.time += started.map(|started| started.elapsed()).unwrap_or_default();
+        if let Some(record) = self.records.get_mut(region.record) {
+            record.entries += 1;
+            record.time += started.map(|started| started.elapsed()).unwrap_or_default();
+        }
         let exit = (status != 0).then(|| abi::exit_of(status));
         if let Some((id, exit)) = exit {
             cache.region(id).exits[exit].apply(guest);
@@ -218,7 +227,9 @@ impl Jit {
     fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize) -> Resume {
         let region = self.cache.as_mut().expect("its code has just run").region_mut(id);
         let (resume, reason) = (region.exits[exit].resume, region.exits[exit].reason);
-        self.records[region.record].count_exit(reason.describe());
+        if let Some(record) = self.records.get_mut(region.record) {
+            record.count_exit(reason.describe());
+        }
         self.abandoned = guest.state.depth(StackId::CALLS);
         region.misses += u64::from(reason.is_misprediction());
         let Region { root, request, .. } = *region;

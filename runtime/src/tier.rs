@@ -59,12 +59,21 @@ pub struct RegionRecord {
     pub time: Duration,
     /// The reasons for which it has left native code, with their counts.
     pub exits: Vec<(&'static str, u64)>,
+    /// Its code, if the tier keeps that.
+    pub listing: Option<String>,
 }
 
 impl RegionRecord {
     /// The record of a region that has not run.
     pub fn new(start: Frame, code_bytes: usize) -> Self {
-        Self { start, code_bytes, entries: 0, time: Duration::ZERO, exits: Vec::new() }
+        Self {
+            start,
+            code_bytes,
+            entries: 0,
+            time: Duration::ZERO,
+            exits: Vec::new(),
+            listing: None,
+        }
     }
 
     /// Counts one exit.
@@ -92,6 +101,6 @@ pub trait Tier: Any + Send {
     /// What it has done so far.
     fn stats(&self) -> TierStats;
 
-    /// Every region that it has compiled, oldest first.
+    /// The first regions that it has compiled, oldest first.
     fn regions(&self) -> &[RegionRecord];
 }

@@ -12,6 +12,7 @@ mod dump;
 mod options;
 mod output;
 mod pc;
+mod profile;
 mod repl;
 mod report;
 mod run;

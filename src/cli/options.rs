@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use bootlace::{Engine, Error, Instance, InstanceOptions, Strategy};
 
+use crate::profile::ProfileOptions;
 use crate::report::{self, Failure, Status};
 
 /// How a guest is run, and its limits.
@@ -26,6 +27,8 @@ pub struct RunOptions {
     /// Report the compiler's work on standard error
     #[arg(long)]
     stats: bool,
+    #[command(flatten)]
+    profile: ProfileOptions,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -46,7 +49,7 @@ impl RunOptions {
             EngineName::Jit => Strategy::Jit,
             EngineName::Interp => Strategy::Interpreter,
         };
-        Engine::new(strategy).grant_all_files()
+        Engine::new(strategy).grant_all_files().profile(self.profile.profiling())
     }
 
     /// What must be known when the instance is made.
@@ -64,6 +67,7 @@ impl RunOptions {
             let fuel_used = self.fuel.zip(instance.fuel()).map(|(given, left)| given - left);
             report::stats(&instance.stats(), fuel_used);
         }
+        self.profile.report(|| instance.regions());
         let limit = match result {
             Ok(()) => return Ok(()),
             Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => return Ok(()),

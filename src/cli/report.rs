@@ -183,7 +183,8 @@ fn emit(group: Group<'_>) {
     say(&if plain { Renderer::plain() } else { Renderer::styled() }.render(&[group]));
 }
 
-fn say(text: &str) {
+/// Writes a line to standard error.
+pub fn say(text: &str) {
     // If standard error is closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{text}");
 }

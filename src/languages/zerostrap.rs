@@ -10,5 +10,7 @@ use super::Entry;
 pub(super) const ENTRY: Entry = Entry {
     name: "zerostrap",
     extensions: &["zs"],
-    load: |file, loader| Ok(Arc::new(Zerostrap::new(Source::new(file.name, file.bytes)?, loader.functions))),
+    load: |file, loader| {
+        Ok(Arc::new(Zerostrap::new(Source::new(file.name, file.bytes)?, loader.functions)))
+    },
 };

@@ -77,7 +77,14 @@ impl Comun {
         let unsupplied = first_unsupplied(&code, supplied);
         let external = unsupplied.as_ref().map(|call| format!("{call}, which must be supplied"));
         let warnings = warning.into_iter().chain(external).map(about).collect();
-        Ok(Self { name: name.into(), pointers: Pointers::new(&code), code, origin: None, unsupplied, warnings })
+        Ok(Self {
+            name: name.into(),
+            pointers: Pointers::new(&code),
+            code,
+            origin: None,
+            unsupplied,
+            warnings,
+        })
     }
 
     fn from_compiled(sources: Arc<Sources>, compiled: Compiled) -> Self {
@@ -126,7 +133,8 @@ impl Program for Comun {
 /// Describes the first call of an external function past the `supplied` ones, if there is one.
 fn first_unsupplied(code: &Code, supplied: usize) -> Option<String> {
     let mut instructions = code.instructions().iter();
-    let index = instructions.position(|found| found.op == Op::CallExternal && found.c1 as usize >= supplied)?;
+    let index = instructions
+        .position(|found| found.op == Op::CallExternal && found.c1 as usize >= supplied)?;
     let (address, number) = (code.address(index).0, code.instructions()[index].c1);
     Some(format!("address {address}: CAE calls external function {number}"))
 }

@@ -7,9 +7,7 @@ use std::sync::Arc;
 
 use bootlace_runtime::ir::{Block, Pc, SpaceId, StackId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
-use bootlace_runtime::{
-    Device, Fault, Frame, Frontend, Guest, Layout, Served, Setup, State,
-};
+use bootlace_runtime::{Device, Fault, Frame, Frontend, Guest, Layout, Served, Setup, State};
 
 use crate::bytecode::{Env, Op};
 use crate::{Comun, lower};

@@ -12,7 +12,9 @@ use std::sync::Arc;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
 use bootlace_runtime::source::printable;
-use bootlace_runtime::{Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State};
+use bootlace_runtime::{
+    Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State,
+};
 
 use crate::{Zerostrap, lower};
 

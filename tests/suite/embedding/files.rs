@@ -20,7 +20,8 @@ fn folders(content: &str) -> Scratch {
 
 fn output(engine: &Engine, language: Language, text: &str) -> Result<String, Error> {
     let mut output = Vec::new();
-    Instance::new(&Module::new(engine, language, "main", text)?)?.run_with(io::empty(), &mut output)?;
+    Instance::new(&Module::new(engine, language, "main", text)?)?
+        .run_with(io::empty(), &mut output)?;
     Ok(String::from_utf8(output).unwrap())
 }
 
@@ -30,7 +31,8 @@ fn includes_need_a_grant_and_stay_inside_it() {
         let scratch = folders(content);
         let include = |engine, path: &str| output(engine, language, &program.replace("PATH", path));
         let secret = scratch.path("secret").display().to_string();
-        let (closed, granted) = (Engine::default(), Engine::default().grant_folder(scratch.path("granted")));
+        let (closed, granted) =
+            (Engine::default(), Engine::default().grant_folder(scratch.path("granted")));
         assert!(include(&closed, &secret).unwrap_err().to_string().contains("granted no folder"));
         assert_eq!(include(&granted, "in/part").unwrap(), "A");
 
@@ -42,7 +44,10 @@ fn includes_need_a_grant_and_stay_inside_it() {
         }
         for path in outside {
             let error = include(&granted, path).unwrap_err().to_string();
-            assert!(error.starts_with("main:1:") && error.contains("outside the granted"), "{error}");
+            assert!(
+                error.starts_with("main:1:") && error.contains("outside the granted"),
+                "{error}"
+            );
         }
     }
 }

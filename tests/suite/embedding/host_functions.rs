@@ -103,7 +103,9 @@ fn the_latest_definition_wins_and_the_guests_above_all() {
 
 #[test]
 fn printing_keeps_its_place_and_its_failure_ends_the_run() {
-    for (engine, (language, text)) in each(&[(Zerostrap, "65 . it 67 ."), (Comun, "65 -> it 67 ->")]) {
+    for (engine, (language, text)) in
+        each(&[(Zerostrap, "65 . it 67 ."), (Comun, "65 -> it 67 ->")])
+    {
         let engine = engine.function("it", |caller, []| {
             caller.print("B".repeat(100_000));
             Ok([])
@@ -131,7 +133,8 @@ fn comun_bytecode_calls_functions_by_their_order_in_the_engine() {
     for bare in engines() {
         let one = bare.function("first", |_, []| Ok([65]));
         let both = one.clone().function("second", |_, []| Ok([66]));
-        let file = Module::new(&both, Comun, "a", "second -> first ->").unwrap().bytecode().unwrap();
+        let file =
+            Module::new(&both, Comun, "a", "second -> first ->").unwrap().bytecode().unwrap();
         let load = |engine| Instance::new(&Module::new(engine, Comun, "a.cmb", &file).unwrap());
         let mut output = Vec::new();
         load(&both).unwrap().run_with(io::empty(), &mut output).unwrap();

@@ -12,11 +12,8 @@ use crate::support::repository;
 const ENDLESS: &[(Language, &str)] =
     &[(Zerostrap, "#1\n0@r 1@- 0@w 1 1?"), (Comun, "@@ ."), (Basic, "1 goto 1")];
 
-const RECURSIVE: &[(Language, &str)] = &[
-    (Zerostrap, "#f f 1@_ ;\nf"),
-    (Comun, "f: f 1 ^ . f"),
-    (Basic, "1 gosub 1\n2 return"),
-];
+const RECURSIVE: &[(Language, &str)] =
+    &[(Zerostrap, "#f f 1@_ ;\nf"), (Comun, "f: f 1 ^ . f"), (Basic, "1 gosub 1\n2 return")];
 
 #[test]
 fn a_run_in_many_slices_gives_the_same_output_and_uses_the_same_fuel() {
@@ -27,7 +24,8 @@ fn a_run_in_many_slices_gives_the_same_output_and_uses_the_same_fuel() {
         "examples/basic/primes.bas",
     ];
     for path in programs {
-        let (language, text) = (Language::from_path(path).unwrap(), fs::read(repository(path)).unwrap());
+        let (language, text) =
+            (Language::from_path(path).unwrap(), fs::read(repository(path)).unwrap());
         let mut first = None;
         for (engine, slice) in each(&[u64::MAX, 1, 7, 1000]) {
             let module = Module::new(&engine.grant_folder(repository("")), language, path, &text);
@@ -43,7 +41,11 @@ fn a_run_in_many_slices_gives_the_same_output_and_uses_the_same_fuel() {
             }
             assert!(!output.is_empty() && used > 7, "{path}");
             let outcome = (output, used);
-            assert_eq!(*first.get_or_insert(outcome.clone()), outcome, "{path} in slices of {slice}");
+            assert_eq!(
+                *first.get_or_insert(outcome.clone()),
+                outcome,
+                "{path} in slices of {slice}"
+            );
         }
     }
 }
@@ -107,11 +109,16 @@ fn so_is_the_size_of_memory() {
     let greedy = &[
         (Zerostrap, "1 1100000@w"),
         (Comun, "300000 @' $0 -- ."),
-        (Basic, "1 dim a(65535),b(65535),c(65535),d(65535),e(65535),f(65535),g(65535),h(65535),i(0)"),
+        (
+            Basic,
+            "1 dim a(65535),b(65535),c(65535),d(65535),e(65535),f(65535),g(65535),h(65535),i(0)",
+        ),
     ];
     for (engine, (language, text)) in each(greedy) {
         let module = Module::new(&engine, language, "a", text).unwrap();
-        let run = |bytes| Instance::with_options(&module, &InstanceOptions::default().memory(bytes))?.run();
+        let run = |bytes| {
+            Instance::with_options(&module, &InstanceOptions::default().memory(bytes))?.run()
+        };
         run(4 << 20).unwrap();
         trap(run(1 << 20));
     }

@@ -58,7 +58,8 @@ fn no_access_leaves_the_guests_memory() {
         Ok([caller.read_memory(address as u64, len as usize)?.len() as i64])
     });
     let module = Module::new(&engine, Zerostrap, "a", "#go peek ;").unwrap();
-    let mut guest = Instance::with_options(&module, &InstanceOptions::default().memory(1 << 16)).unwrap();
+    let mut guest =
+        Instance::with_options(&module, &InstanceOptions::default().memory(1 << 16)).unwrap();
     guest.run().unwrap();
     assert_eq!(guest.call("go", [65_532, 4]).unwrap(), [4]);
     for args in [[65_533, 4], [0, -1], [-1, 1]] {
@@ -75,7 +76,8 @@ fn no_access_leaves_the_guests_memory() {
 fn a_cell_with_its_top_bit_set_is_a_high_address() {
     let text = "7 3000000000@w\n#where 3000000000;";
     let module = Module::new(&Engine::default(), Zerostrap, "a", text).unwrap();
-    let mut guest = Instance::with_options(&module, &InstanceOptions::default().memory(3 << 30)).unwrap();
+    let mut guest =
+        Instance::with_options(&module, &InstanceOptions::default().memory(3 << 30)).unwrap();
     guest.run().unwrap();
     let [address] = guest.call("where", []).unwrap();
     assert!(address < 0);
@@ -85,7 +87,8 @@ fn a_cell_with_its_top_bit_set_is_a_high_address() {
 #[test]
 fn basic_variables_and_elements_have_names() {
     for engine in engines() {
-        let mut guest = instance(&engine, Basic, "1 dim a(3)\n2 a(3)=X-9\n3 goto 9\n4 x=a(1)\n5 return");
+        let mut guest =
+            instance(&engine, Basic, "1 dim a(3)\n2 a(3)=X-9\n3 goto 9\n4 x=a(1)\n5 return");
         guest.set_variable("x", 65_536 + 2).unwrap();
         assert!(refusal(guest.variable("a(0)")).contains("has to run first"));
         guest.run().unwrap();
@@ -94,7 +97,10 @@ fn basic_variables_and_elements_have_names() {
         let [] = guest.call("4", []).unwrap();
         assert_eq!(guest.variable("X").unwrap(), 11);
         for name in ["", "ab", "é", "a(4)", "a(-1)", "a(", "b(0)"] {
-            assert_eq!(refusal(guest.variable(name)), format!("the program has no variable `{name}`"));
+            assert_eq!(
+                refusal(guest.variable(name)),
+                format!("the program has no variable `{name}`")
+            );
         }
     }
 }
