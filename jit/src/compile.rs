@@ -14,12 +14,17 @@ use crate::region::{self, Kind, Node, Request, alias};
 use crate::ssa::{End, Function};
 use crate::translate::translate;
 
+/// A recursive function is inlined into itself up to this many operations, and this many levels.
+const UNROLLED_SIZE: usize = 450;
+const MAX_UNROLL: u32 = 3;
+
 /// A region, ready to be lowered.
 pub struct Optimised {
     pub function: Function,
     /// Which of its values are used.
     pub used: Vec<bool>,
     pub nodes: usize,
+    has_loop: bool,
     /// The blocks that it was made from.
     pub blocks: Vec<BlockId>,
     /// The addresses that it writes as if they held no code, in order.
@@ -36,6 +41,22 @@ impl Optimised {
 
 /// Builds and optimises a region. Gives `None` if it cannot be planned or has too many exits.
 pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
+    let plain = optimise_once(guest, request)?;
+    // Only now is it known how much of a recursive function is left once its macros have gone.
+    let calls = plain.leads_to.iter().filter(|&&to| to == (request.root, true)).count();
+    let size = plain.function.size(&plain.used);
+    let fits = |&levels: &u32| {
+        (0..=levels).map(|level| calls.saturating_pow(level)).sum::<usize>() * size <= UNROLLED_SIZE
+    };
+    let unroll = (1..=MAX_UNROLL).rfind(fits).filter(|_| calls > 0 && !plain.has_loop);
+    Some(
+        unroll
+            .and_then(|unroll| optimise_once(guest, &Request { unroll, ..*request }))
+            .unwrap_or(plain),
+    )
+}
+
+fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     let (nodes, plan) = region::build(guest, request)?;
     let translation = translate(guest, request, &nodes, &plan);
     let mut function = translation.function;
@@ -59,6 +80,7 @@ pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
         function,
         used,
         nodes: nodes.len(),
+        has_loop: nodes.iter().enumerate().any(|(id, node)| node.successors().any(|to| to <= id)),
         blocks,
         free_of_code,
         leads_to,

@@ -38,8 +38,10 @@ pub struct Site {
     pub demanded: bool,
     /// Whether it has been measured, and found cheaper to inline than to call.
     trivial: Option<bool>,
-    /// How often it has been compiled again for the depth of a stack, and for new code in a window.
+    /// How often it has been compiled again: for a stack's depth, for an address outside its
+    /// window, and for new code inside one.
     pub depth_misses: u8,
+    pub address_misses: u8,
     pub code_surprises: u8,
     pub hopeless: bool,
 }

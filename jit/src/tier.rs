@@ -17,6 +17,7 @@ use crate::{Options, Policy, abi, compile, listing, report};
 
 /// After this many surprises of one kind, a site is compiled with a more careful kind of check.
 const DEPTH_MISSES: u8 = 2;
+const ADDRESS_MISSES: u8 = 4;
 const CODE_SURPRISES: u8 = 3;
 /// How many regions get a record.
 const MAX_RECORDS: usize = 10_000;
@@ -112,7 +113,7 @@ impl Jit {
         }
         let entry = guest.code.entry(block);
         let is_trivial = || {
-            let size = Inliner::new(false).size(guest, entry.block.start);
+            let size = Inliner::default().size(guest, entry.block.start);
             size.weight <= TRIVIAL && !size.recursive
         };
         self.heat.is_hot(&mut self.sites[block.0 as usize], arrival, is_trivial)
@@ -136,6 +137,8 @@ impl Jit {
             metered: self.metered,
             exact_depths: site.depth_misses >= DEPTH_MISSES,
             wary_of_code: site.code_surprises >= CODE_SURPRISES,
+            wide_windows: site.address_misses >= ADDRESS_MISSES,
+            unroll: 0,
         };
         self.site(block).region = None;
         let optimised = compile::optimise(guest, &request);
@@ -236,6 +239,8 @@ impl Jit {
         let site = &mut self.sites[root.0 as usize];
         if reason.is_misprediction() && self.heat.is_stale(site, region) {
             site.depth_misses = site.depth_misses.saturating_add((reason == Reason::Depth).into());
+            site.address_misses =
+                site.address_misses.saturating_add((reason == Reason::Address).into());
             self.compile(guest, root, request.loop_only, request.has_caller);
         } else if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
             let callee = guest.block_at(callee);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::ir::{Block, Builder, Inst, Pc, Temp, Terminator, verify};
@@ -44,7 +44,9 @@ const BUCKET: u64 = 256;
 /// Every block that is decoded and still true to memory.
 #[derive(Debug, Default)]
 pub struct Code {
-    entries: Vec<Entry>,
+    pub(crate) entries: Vec<Entry>,
+    /// The addresses that decoded calls return to.
+    pub(crate) return_sites: FxHashSet<u64>,
     free: Vec<BlockId>,
     by_start: FxHashMap<Pc, BlockId>,
     by_bucket: BTreeMap<u64, SmallVec<[BlockId; 8]>>,
@@ -113,6 +115,9 @@ impl Code {
             if let Inst::Const { dst, .. } = inst {
                 literals[dst.index() / 64] |= 1 << (dst.index() % 64);
             }
+        }
+        if let Terminator::Call { next, .. } = block.terminator {
+            self.return_sites.insert(next.0);
         }
         self.by_start.insert(block.start, id);
         let rewrites = self.rewrites.get(&block.start).copied().unwrap_or(0);

@@ -1,7 +1,8 @@
 //! Runs one block. This file defines what the IR means.
 
-use crate::code::{BlockId, Entry};
+use crate::code::{BlockId, Code, Entry};
 use crate::ir::{Inst, Pc, SpaceId, StackId, Target, Temp, Terminator, Width, divide_wide};
+use crate::profile::callers;
 use crate::{Arrival, Device, DeviceStop, Fault, Guest, Served, State};
 
 /// Why a block did not simply lead to another.
@@ -36,18 +37,23 @@ impl Guest {
         end: usize,
         device: &mut dyn Device,
     ) -> Result<(), Break> {
-        let Entry { block, profile, literals, .. } = self.code.entry_mut(id);
+        let Code { entries, return_sites, .. } = &mut self.code;
+        let Entry { block, profile, literals, .. } = &mut entries[id.0 as usize];
         let (state, t) = (&mut self.state, &mut *self.temps);
         let insts = &block.insts[..end.min(block.insts.len())];
-        let mut observe =
-            |step, space: SpaceId, width: Width, address: Temp, value, state: &State| {
-                let literal = literals[address.index() / 64] >> (address.index() % 64) & 1 != 0;
-                if !literal
-                    && let Some(offset) = state.layout().space(space).offset(value, width.bytes())
-                {
-                    profile.touched(step, offset..offset + width.bytes(), state);
-                }
-            };
+        let mut observe = |step,
+                           space: SpaceId,
+                           width: Width,
+                           address: Temp,
+                           value,
+                           state: &State| {
+            let literal = literals[address.index() / 64] >> (address.index() % 64) & 1 != 0;
+            if !literal
+                && let Some(offset) = state.layout().space(space).offset(value, width.bytes())
+            {
+                profile.touched(step, offset..offset + width.bytes(), callers(state, return_sites));
+            }
+        };
         while let Some(&inst) = insts.get(*step) {
             match inst {
                 Inst::Const { dst, value } => t[dst.index()] = value,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::State;
@@ -10,6 +10,16 @@ use crate::ir::StackId;
 
 /// The innermost return addresses, innermost first, cut to 32 bits and padded with zeros.
 pub type Callers = [u32; 6];
+
+/// The calls under way. Whatever else the guest keeps on its call stack is passed over, for some way.
+#[inline]
+pub(crate) fn callers(state: &State, return_sites: &FxHashSet<u64>) -> Callers {
+    const MAX_ENTRIES: u64 = 16;
+    let levels = 0..state.depth(StackId::CALLS).min(MAX_ENTRIES);
+    let entries = levels.filter_map(|level| state.peek(StackId::CALLS, level).ok());
+    let mut calls = entries.filter(|entry| return_sites.contains(entry));
+    std::array::from_fn(|_| calls.next().unwrap_or(0) as u32)
+}
 
 /// A few ranges of offsets that cover every access of one load or store.
 type Touched = SmallVec<[Range<usize>; 2]>;
@@ -64,13 +74,8 @@ impl Profile {
         }
     }
 
-    pub(crate) fn touched(&mut self, step: usize, bytes: Range<usize>, state: &State) {
-        let depth = state.depth(StackId::CALLS);
-        let caller = |level: usize| match (level as u64) < depth {
-            true => state.peek(StackId::CALLS, level as u64).map_or(0, |entry| entry as u32),
-            false => 0,
-        };
-        let mut key = (step as u16, Some(std::array::from_fn(caller)));
+    pub(crate) fn touched(&mut self, step: usize, bytes: Range<usize>, callers: Callers) {
+        let mut key = (step as u16, Some(callers));
         if self.sites.len() >= Self::MAX_SITES && !self.sites.contains_key(&key) {
             key.1 = None;
         }

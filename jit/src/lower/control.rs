@@ -51,21 +51,39 @@ impl Lowering<'_, '_> {
             .collect()
     }
 
+    fn arguments(&mut self, to: BlockId, args: &[Value]) -> Vec<BlockArg> {
+        let params = args.iter().zip(&self.source.block(to).params);
+        params.map(|(&arg, &param)| self.operand(arg, self.type_of(param)).into()).collect()
+    }
+
+    /// Where an arm of a branch leads. One that only leaves, or only closes a loop, needs no block:
+    /// the values for the next round are then made before the branch, which becomes the back edge.
+    fn arm(&mut self, id: BlockId) -> (ir::Block, Vec<BlockArg>) {
+        let block = self.source.block(id);
+        let folded = match &block.end {
+            _ if !block.effects.is_empty() => None,
+            End::Exit(exit) => Some((self.stub(*exit), Vec::new())),
+            End::Jump(to, args) if to.0 < id.0 && !block.cold => {
+                Some((self.block(*to), self.arguments(*to, args)))
+            }
+            _ => None,
+        };
+        self.folded[id.0 as usize] = folded.is_some();
+        folded.unwrap_or((self.block(id), Vec::new()))
+    }
+
     pub(super) fn end(&mut self, end: &End) {
         match end {
             End::Open => unreachable!("an open block is not lowered"),
             End::Jump(to, args) => {
-                let params = args.iter().zip(&self.source.block(*to).params);
-                let args: Vec<BlockArg> = params
-                    .map(|(&arg, &param)| self.operand(arg, self.type_of(param)).into())
-                    .collect();
+                let args = self.arguments(*to, args);
                 let to = self.block(*to);
                 self.b.ins().jump(to, &args);
             }
-            End::Branch(test, taken, otherwise) => {
-                let (test, taken, otherwise) =
-                    (self.value(*test), self.block(*taken), self.block(*otherwise));
-                self.b.ins().brif(test, taken, &[], otherwise, &[]);
+            End::Branch(test, first, second) => {
+                let (first, second) = (self.arm(*first), self.arm(*second));
+                let test = self.value(*test);
+                self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
             }
             End::Switch(key, cases, exit) => self.switch(*key, cases, *exit),
             End::Exit(exit) => {

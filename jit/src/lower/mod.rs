@@ -59,6 +59,8 @@ struct Lowering<'a, 'b> {
     /// For each parameter or result, the pure values whose last operand it is.
     followers: Vec<Vec<Value>>,
     blocks: Vec<ir::Block>,
+    /// The blocks that have become part of their branch.
+    folded: Vec<bool>,
     /// The exits to write once the fast path is done.
     stubs: Vec<(usize, ir::Block)>,
     /// Returns the status that it is given.
@@ -104,6 +106,7 @@ pub fn function(
         mapping,
         values: vec![None; source.value_count()],
         followers: values::followers(source, used),
+        folded: vec![false; blocks.len()],
         blocks,
         stubs: Vec::new(),
         unwind,
@@ -119,9 +122,10 @@ pub fn function(
 impl Lowering<'_, '_> {
     fn body(&mut self) {
         let source = self.source;
-        for (index, block) in
-            source.blocks.iter().enumerate().filter(|(_, block)| !matches!(block.end, End::Open))
-        {
+        for (index, block) in source.blocks.iter().enumerate() {
+            if matches!(block.end, End::Open) || self.folded[index] {
+                continue;
+            }
             let lowered = self.blocks[index];
             let params: Vec<ir::Value> = block
                 .params

@@ -64,6 +64,12 @@ pub enum Access {
     Leave,
 }
 
+impl Access {
+    pub fn may_reach_stack(&self) -> bool {
+        matches!(self, Self::Guarded(guard) if guard.stack.is_some())
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Guard {
     /// What the profile has seen.
@@ -144,7 +150,11 @@ pub fn plan(
                     continue;
                 }
                 None => {
-                    site.seen = guest.code.entry(body.id).profile.touched_by(step, &body.callers)
+                    site.seen = guest
+                        .code
+                        .entry(body.id)
+                        .profile
+                        .touched_by(step, if request.wide_windows { &[] } else { &body.callers })
                 }
             }
             fixed.extend(site.fixed.clone());
@@ -168,7 +178,7 @@ pub fn plan(
     let mut plan = Plan { cells: split(&reserved), accesses, zones, reserved };
     for site in sites {
         let access = plan.classify(guest, request, &site);
-        if site.stores && matches!(&access, Access::Guarded(guard) if guard.stack.is_some()) {
+        if site.stores && access.may_reach_stack() {
             settled &=
                 !hazards.stack_writers.insert((site.body.id, site.at.1, site.body.callers.clone()));
         }

@@ -38,6 +38,8 @@ struct Context {
     parent: ContextId,
     callee: Pc,
     returns_to: Pc,
+    /// The blocks of the callee that are called rather than inlined.
+    cuts: Vec<Pc>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,8 +68,13 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
         guest,
         request,
         hazards,
-        inliner: Inliner::new(request.eager),
-        contexts: vec![Context { parent: 0, callee: request.root, returns_to: Pc(0) }],
+        inliner: Inliner::new(*request),
+        contexts: vec![Context {
+            parent: 0,
+            callee: request.root,
+            returns_to: Pc(0),
+            cuts: Vec::new(),
+        }],
         calls: FxHashMap::default(),
         ids: FxHashMap::default(),
         keys: Vec::new(),
@@ -89,6 +96,15 @@ pub fn is_restless(entry: &bootlace_runtime::code::Entry) -> bool {
 impl Search<'_> {
     /// Follows an edge.
     fn reach(&mut self, key: Key, facts: &Facts) -> NodeId {
+        let key = match key {
+            Key::Block(id, pc)
+                if let context = &self.contexts[id]
+                    && context.cuts.contains(&pc) =>
+            {
+                Key::Call(context.parent, pc, context.returns_to)
+            }
+            key => key,
+        };
         if let Some(&id) = self.ids.get(&key) {
             if self.nodes[id].facts.meet(facts) {
                 self.pending.insert(id);
@@ -147,6 +163,14 @@ impl Search<'_> {
     fn visit(&mut self, id: NodeId) {
         let mut facts = self.nodes[id].facts.clone();
         match (self.keys[id], &mut self.nodes[id].kind) {
+            // A head may have covered its return address, or changed it.
+            (Key::Call(_, callee, next), kind)
+                if facts.slot(StackId::CALLS, -1) != Some(next.0) =>
+            {
+                *kind = Kind::Exit(callee, Arrival::Outside, Reason::RegionEnd);
+                (self.nodes[id].way, self.nodes[id].call_depth) =
+                    (Way::Leave(Reason::RegionEnd), 0);
+            }
             (Key::Call(context, _, next), _) => {
                 // A callee that touches its callers' entries does not return natively.
                 facts.forget_cells();
@@ -235,17 +259,15 @@ impl Search<'_> {
 
     fn call(&mut self, context: ContextId, site: &Body, callee: Pc, next: Pc) -> Key {
         let inlined = self.calls.get(&(context, callee, next)).copied().unwrap_or_else(|| {
-            let copies = self.chain(context).filter(|call| call.callee == callee).count()
-                + usize::from(callee == self.request.root);
+            let copies = self.chain(context).filter(|call| call.callee == callee).count();
             let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
             let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
             let hot = runs(site.id) * 16 >= root_runs.max(1);
-            let inline = self.nodes.len() < INLINE_NODES
-                && self.inliner.accepts(self.guest, callee, copies as u32, hot);
-            inline.then(|| {
-                self.contexts.push(Context { parent: context, callee, returns_to: next });
-                self.contexts.len() - 1
-            })
+            let has_room = self.nodes.len() < INLINE_NODES;
+            let cuts =
+                has_room.then(|| self.inliner.decide(self.guest, callee, copies as u32, hot))??;
+            self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
+            Some(self.contexts.len() - 1)
         });
         self.calls.insert((context, callee, next), inlined);
         inlined.map_or(Key::Call(context, callee, next), |inner| Key::Block(inner, callee))

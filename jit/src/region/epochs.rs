@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use bootlace_runtime::ir::{Inst, StackId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shape::Shape;
 use super::{Kind, Node, NodeId};
@@ -36,6 +36,8 @@ pub struct Epochs {
     pub after: Vec<Top>,
     /// The cells, from the base, that each epoch needs to exist.
     reach: FxHashMap<Epoch, Range<i32>>,
+    /// The epochs that earlier checks cover.
+    covered: FxHashSet<Epoch>,
     /// Whether the region can change cells that were on the stack when it was entered.
     pub alters_older_cells: bool,
 }
@@ -61,7 +63,7 @@ impl Epochs {
             .map(|from| exact && from.iter().any(|&id| forks(id)))
             .collect();
         loop {
-            let epochs = Self::assume(nodes, shape, stack, &restarts);
+            let mut epochs = Self::assume(nodes, shape, stack, &restarts);
             // Only headers can still disagree.
             let uneven = |&id: &NodeId| {
                 !restarts[id]
@@ -72,6 +74,7 @@ impl Epochs {
             };
             let uneven: Vec<NodeId> = (0..nodes.len()).filter(uneven).collect();
             if uneven.is_empty() {
+                epochs.share_checks(shape, &restarts);
                 return epochs;
             }
             uneven.into_iter().for_each(|id| restarts[id] = true);
@@ -84,6 +87,7 @@ impl Epochs {
             before: Vec::new(),
             after: Vec::new(),
             reach: FxHashMap::default(),
+            covered: FxHashSet::default(),
             alters_older_cells: false,
         };
         for (id, node) in nodes.iter().enumerate() {
@@ -114,6 +118,27 @@ impl Epochs {
             epochs.after.push(top);
         }
         epochs
+    }
+
+    /// Where paths of different depths meet outside a loop header, lets the checks of those paths
+    /// cover what follows too.
+    fn share_checks(&mut self, shape: &Shape, restarts: &[bool]) {
+        for id in (0..self.before.len()).rev() {
+            if self.before[id].0 != Epoch::Merge(id) || restarts[id] || shape.is_header(id) {
+                continue;
+            }
+            self.covered.insert(Epoch::Merge(id));
+            let needed = self.reach(Epoch::Merge(id));
+            for (epoch, offset) in shape.predecessors[id].iter().map(|&from| self.after[from]) {
+                let reach = self.reach.entry(epoch).or_insert(0..0);
+                *reach = reach.start.min(offset + needed.start)..reach.end.max(offset + needed.end);
+            }
+        }
+    }
+
+    /// The cells, from the base, that must be checked where an epoch starts.
+    pub fn unchecked(&self, epoch: Epoch) -> Range<i32> {
+        if self.covered.contains(&epoch) { 0..0 } else { self.reach(epoch) }
     }
 
     fn step(&mut self, (epoch, offset): &mut Top, cells: i32, lowest: i32, writes: bool) {

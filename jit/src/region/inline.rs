@@ -1,8 +1,17 @@
 //! Decides which calls are inlined, by the size of the callee and a budget for the region.
+//!
+//! Most calls of a recursive function end in its base case. So its *head*, the part that can return
+//! without another real call, is inlined everywhere, and the native call goes to where that ends:
+//!
+//! ```text
+//! fib: if n < 2 return n; rest: ...      call fib   =>   if n < 2 { n } else { call rest }
+//! ```
 
 use bootlace_runtime::Guest;
 use bootlace_runtime::ir::{Block, Inst, Pc, Target, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Request;
 
 /// A callee up to this weight is cheaper inlined than called.
 pub const TRIVIAL: u32 = 120;
@@ -12,9 +21,9 @@ const HEAVY: u32 = 2500;
 const HEAVY_LOOP: u32 = 600;
 /// The weight that a region may gain from callees that are not trivial.
 const BUDGET: u32 = 5000;
-/// A function is inlined into itself while its weight, times 4 for each level, stays under this.
-const UNROLLED: u32 = 1000;
-const MAX_UNROLLS: u32 = 2;
+/// The heaviest head, and the most places where it may end.
+const HEAVY_HEAD: u32 = 400;
+const MAX_CUTS: usize = 2;
 /// Calls nested deeper than this count as too heavy.
 const MAX_NESTING: usize = 40;
 
@@ -26,6 +35,15 @@ pub struct Size {
     pub recursive: bool,
 }
 
+/// One block of a function, as the profile shows it.
+struct Outline {
+    start: Pc,
+    weight: u32,
+    next: Vec<Pc>,
+    callees: Vec<Pc>,
+    returns: bool,
+}
+
 /// The work of a block that is likely to survive optimisation.
 fn weight(block: &Block) -> u32 {
     let free = |inst: &&Inst| matches!(inst, Inst::Const { .. }) || inst.stack().is_some();
@@ -34,8 +52,9 @@ fn weight(block: &Block) -> u32 {
 
 #[derive(Default)]
 pub struct Inliner {
-    eager: bool,
+    request: Request,
     sizes: FxHashMap<Pc, Size>,
+    heads: FxHashMap<Pc, Vec<Pc>>,
     /// The functions being measured, and those that were reached again meanwhile.
     open: Vec<Pc>,
     reentered: FxHashSet<Pc>,
@@ -43,24 +62,33 @@ pub struct Inliner {
 }
 
 impl Inliner {
-    pub fn new(eager: bool) -> Self {
-        Self { eager, ..Self::default() }
+    pub fn new(request: Request) -> Self {
+        Self { request, ..Self::default() }
     }
 
-    /// Whether to inline `callee`, which is under way `copies` times already.
-    pub fn accepts(&mut self, guest: &Guest, callee: Pc, copies: u32, hot: bool) -> bool {
+    /// Whether to inline `callee`, of which `copies` are inlined around the call already. If so,
+    /// gives the blocks of it that are left to native calls.
+    pub fn decide(&mut self, guest: &Guest, callee: Pc, copies: u32, hot: bool) -> Option<Vec<Pc>> {
         let size = self.size(guest, callee);
-        let limit = match (copies, size.recursive) {
-            (0, false) if size.weight <= TRIVIAL => return true,
-            (0, false) if hot => [HEAVY, HEAVY_LOOP][usize::from(size.loops)],
-            (1..=MAX_UNROLLS, _) if hot && !size.loops => UNROLLED >> (2 * copies),
-            _ => return false,
-        };
-        let accepted = size.weight <= limit && self.spent + size.weight <= BUDGET;
-        if accepted {
+        if size.recursive {
+            let cuts = if hot { self.head(guest, callee) } else { Vec::new() };
+            let is_root = cuts.contains(&self.request.root) || callee == self.request.root;
+            return match hot && is_root && copies < self.request.unroll {
+                true => Some(Vec::new()),
+                false => Some(cuts).filter(|cuts| !cuts.is_empty()),
+            };
+        }
+        if copies > 0 || callee == self.request.root {
+            return None;
+        }
+        if size.weight > TRIVIAL {
+            let limit = [HEAVY, HEAVY_LOOP][usize::from(size.loops)].min(BUDGET - self.spent);
+            if !hot || size.weight > limit {
+                return None;
+            }
             self.spent += size.weight;
         }
-        accepted
+        Some(Vec::new())
     }
 
     pub fn size(&mut self, guest: &Guest, function: Pc) -> Size {
@@ -75,29 +103,42 @@ impl Inliner {
             return Size { weight: HEAVY + 1, ..Size::default() };
         }
         self.open.push(function);
-        let mut size = self.measure(guest, function);
+        let mut size = Size::default();
+        for block in self.outline(guest, function) {
+            size.weight += block.weight;
+            size.loops |= block.next.iter().any(|to| (function..=block.start).contains(to));
+            for inner in block
+                .callees
+                .into_iter()
+                .map(|callee| self.size(guest, callee))
+                .filter(|inner| !inner.recursive)
+            {
+                size.weight = (size.weight + inner.weight).min(HEAVY + 1);
+                size.loops |= inner.loops;
+            }
+        }
         size.recursive = self.reentered.contains(&function);
         self.open.pop();
         self.sizes.insert(function, size);
         size
     }
 
-    fn measure(&mut self, guest: &Guest, function: Pc) -> Size {
-        let mut size = Size::default();
+    /// The blocks of a function, or enough of them to show that it is heavy.
+    fn outline(&self, guest: &Guest, function: Pc) -> Vec<Outline> {
+        let (mut blocks, mut total) = (Vec::new(), 0);
         let (mut seen, mut pending) = (FxHashSet::default(), vec![function]);
-        while size.weight <= HEAVY
-            && let Some(pc) = pending.pop()
+        while total <= HEAVY
+            && let Some(start) = pending.pop()
         {
-            let entry = guest.code.find(pc).map(|id| guest.code.entry(id));
-            if !seen.insert(pc) || (entry.is_none() && !self.eager) {
+            let entry = guest.code.find(start).map(|id| guest.code.entry(id));
+            if !seen.insert(start) || (entry.is_none() && !self.request.eager) {
                 continue;
             }
             let block = entry.map_or_else(
-                || guest.frontend.decode(pc, &guest.state).into(),
+                || guest.frontend.decode(start, &guest.state).into(),
                 |entry| entry.block.clone(),
             );
-            size.weight += weight(&block);
-            let targets: Vec<Pc> = match block.terminator.target() {
+            let mut targets: Vec<Pc> = match block.terminator.target() {
                 Some(Target::Direct(to)) => vec![to],
                 Some(Target::Computed(_)) => {
                     let keys = entry.iter().flat_map(|entry| &entry.profile.targets);
@@ -105,24 +146,58 @@ impl Inliner {
                 }
                 None => Vec::new(),
             };
-            if let Terminator::Call { next, .. } | Terminator::Branch { next, .. } =
-                block.terminator
-            {
-                pending.push(next);
-            }
-            if !matches!(block.terminator, Terminator::Call { .. }) {
-                size.loops |= targets.iter().any(|&to| (function..=pc).contains(&to));
-                pending.extend(targets);
-                continue;
-            }
-            for callee in targets {
-                let inner = self.size(guest, callee);
-                if !inner.recursive {
-                    size.weight += inner.weight;
-                    size.loops |= inner.loops;
+            let mut callees = Vec::new();
+            match block.terminator {
+                Terminator::Call { next, .. } => {
+                    callees = std::mem::replace(&mut targets, vec![next])
                 }
+                Terminator::Branch { next, .. } => targets.push(next),
+                _ => {}
+            }
+            pending.extend(&targets);
+            total += weight(&block);
+            let returns = block.terminator == Terminator::Return;
+            blocks.push(Outline { start, weight: weight(&block), next: targets, callees, returns });
+        }
+        blocks
+    }
+
+    /// The blocks just past a function's head. There are none if it has no light one.
+    fn head(&mut self, guest: &Guest, function: Pc) -> Vec<Pc> {
+        if let Some(cuts) = self.heads.get(&function) {
+            return cuts.clone();
+        }
+        let mut blocks = self.outline(guest, function);
+        blocks.sort_unstable_by_key(|block| block.start);
+        // From the last block back, so that a head has no loop.
+        let mut escapes: FxHashMap<Pc, u32> = FxHashMap::default();
+        for block in blocks.iter().rev() {
+            let sizes: Vec<Size> =
+                block.callees.iter().map(|&callee| self.size(guest, callee)).collect();
+            let is_light = sizes.iter().all(|size| !size.recursive && size.weight <= TRIVIAL);
+            if is_light && (block.returns || block.next.iter().any(|to| escapes.contains_key(to))) {
+                escapes.insert(
+                    block.start,
+                    block.weight + sizes.iter().map(|size| size.weight).sum::<u32>(),
+                );
             }
         }
-        size
+        let (mut reached, mut cuts, mut total) = (vec![function], Vec::new(), 0);
+        for block in &blocks {
+            match escapes.get(&block.start) {
+                _ if !reached.contains(&block.start) => {}
+                Some(weight) if block.next.iter().all(|&to| to > block.start) => {
+                    total += weight;
+                    reached.extend(&block.next);
+                }
+                Some(_) => total += HEAVY_HEAD + 1,
+                None => cuts.push(block.start),
+            }
+        }
+        if total == 0 || total > HEAVY_HEAD || cuts.len() > MAX_CUTS {
+            cuts.clear();
+        }
+        self.heads.insert(function, cuts.clone());
+        cuts
     }
 }

@@ -10,6 +10,7 @@ pub mod epochs;
 pub mod facts;
 pub mod inline;
 pub mod liveness;
+mod rotate;
 pub mod shape;
 
 use std::sync::Arc;
@@ -42,6 +43,10 @@ pub struct Request {
     pub exact_depths: bool,
     /// Look up each computed store in the code map, because new code has kept appearing.
     pub wary_of_code: bool,
+    /// Let each access reach what it has reached for any caller, because windows have kept failing.
+    pub wide_windows: bool,
+    /// How many levels of a recursive root are inlined into it.
+    pub unroll: u32,
 }
 
 /// A block with what constant propagation has learnt about it.
@@ -140,11 +145,11 @@ impl Node {
         single.into_iter().chain(cases.iter().map(|case| case.1)).chain(otherwise)
     }
 
-    fn renumber(&mut self, new: &[NodeId]) {
-        self.otherwise.iter_mut().for_each(|(_, to)| *to = new[*to]);
+    fn retarget(&mut self, new: impl Fn(NodeId) -> NodeId) {
+        self.otherwise.iter_mut().for_each(|(_, to)| *to = new(*to));
         match &mut self.way {
-            Way::Goto(to) => *to = new[*to],
-            Way::Switch(cases) => cases.iter_mut().for_each(|(_, to)| *to = new[*to]),
+            Way::Goto(to) => *to = new(*to),
+            Way::Switch(cases) => cases.iter_mut().for_each(|(_, to)| *to = new(*to)),
             Way::Return | Way::Leave(_) => {}
         }
     }
@@ -164,6 +169,7 @@ pub fn build(guest: &mut Guest, request: &Request) -> Option<(Vec<Node>, Plan)> 
     let mut hazards = Hazards::default();
     for _ in 0..MAX_ROUNDS {
         let nodes = shape::order(discover::nodes(guest, request, &hazards), request.loop_only);
+        let nodes = rotate::rotate(nodes);
         if let Some(plan) = alias::plan(guest, request, &nodes, &mut hazards) {
             return Some((nodes, plan));
         }

@@ -46,7 +46,7 @@ pub fn order(mut nodes: Vec<Node>, loop_only: bool) -> Vec<Node> {
     }
     let mut nodes: Vec<Option<Node>> = nodes.into_iter().map(Some).collect();
     let mut sorted: Vec<Node> = postorder.iter().rev().filter_map(|&id| nodes[id].take()).collect();
-    sorted.iter_mut().for_each(|node| node.renumber(&new));
+    sorted.iter_mut().for_each(|node| node.retarget(|to| new[to]));
     sorted
 }
 
@@ -79,6 +79,8 @@ pub struct Shape {
     pub predecessors: Vec<Vec<NodeId>>,
     /// For a loop header, the nodes of its loop in order. Empty for any other node.
     pub loops: Vec<Vec<NodeId>>,
+    /// How many loops each node is in.
+    pub nesting: Vec<u32>,
 }
 
 impl Shape {
@@ -93,8 +95,14 @@ impl Shape {
             let inside = reaching(&predecessors, &latches, |id| id > header);
             (header..nodes.len()).filter(|&id| id == header || inside[id]).collect()
         };
-        let loops = (0..nodes.len()).map(body).collect();
-        Self { predecessors, loops }
+        let loops: Vec<Vec<NodeId>> = (0..nodes.len()).map(body).collect();
+        let mut nesting = vec![0; nodes.len()];
+        loops.iter().flatten().for_each(|&id| nesting[id] += 1);
+        Self { predecessors, loops, nesting }
+    }
+
+    pub fn contains(&self, header: NodeId, id: NodeId) -> bool {
+        self.loops[header].binary_search(&id).is_ok()
     }
 
     pub fn is_header(&self, id: NodeId) -> bool {

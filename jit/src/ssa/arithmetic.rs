@@ -158,6 +158,12 @@ impl Function {
                 let minuend = self.constant(Add.eval(width, self.as_constant(minuend)?, k)?);
                 self.bin(Sub, width, minuend, x)
             }
+            // A language without shifts divides the sign bit down.
+            (DivS, _) if bits.is_power_of_two() && !positive => {
+                let [set, clear] =
+                    [op.eval(width, bits, k)?, 0].map(|result| self.constant(result));
+                self.select(a, set, clear)
+            }
             (Mul, _) if k.is_power_of_two() => self.bin_constant(Shl, width, a, k.ilog2().into()),
             (DivU, _) if k.is_power_of_two() => self.bin_constant(ShrU, width, a, k.ilog2().into()),
             (RemU, _) if k.is_power_of_two() => self.mask(a, k - 1),

@@ -56,6 +56,31 @@ impl Function {
         }
     }
 
+    /// Notes that `quotient` is 0 exactly when `a op b` is. A language without comparisons tests that.
+    pub fn note_quotient(&mut self, quotient: Value, op: BinOp, width: Width, [a, b]: [Value; 2]) {
+        if matches!(op, DivU | DivS) && quotient > a.max(b) {
+            self.quotients.insert(quotient, (op, width, a, b));
+        }
+    }
+
+    /// Whether a quotient is not 0.
+    fn goes_into(&mut self, (op, width, a, b): (BinOp, Width, Value, Value)) -> Value {
+        if op == DivU {
+            return self.bin(LeU, width, b, a);
+        }
+        if let Some(k) = self.as_constant(b).filter(|&k| width.signed(k) > 0) {
+            let (raised, span) =
+                (self.bin_constant(Add, width, a, k - 1), self.constant(2 * k - 2));
+            return self.bin(LtU, width, span, raised);
+        }
+        let [a, b] = [a, b].map(|value| {
+            let (negative, negated) =
+                (self.bin_constant(LtS, width, value, 0), self.negate(value, width));
+            self.select(negative, negated, value)
+        });
+        self.bin(LeU, width, b, a)
+    }
+
     pub(super) fn simplify_comparison(
         &mut self,
         op: BinOp,
@@ -88,6 +113,12 @@ impl Function {
                 let differs = if k == 0 { a } else { self.not(a) };
                 equal(self, differs)
             }
+            _ if k == 0
+                && let Some(&division) = self.quotients.get(&a) =>
+            {
+                let differs = self.goes_into(division);
+                equal(self, differs)
+            }
             // The operand's own width is the one to undo, whatever the comparison was narrowed to.
             _ => match (self.def(a), k) {
                 (Def::Bin(Sub, size, x, y), 0) => self.bin(op, size, x, y),
@@ -100,6 +131,13 @@ impl Function {
                 {
                     let negative = self.bin_constant(LtS, size, x, 0);
                     equal(self, negative)
+                }
+                (Def::Bin(And, _, sum, mask), _)
+                    if let Some((x, plus)) = self.with_constant(sum, Add, W32)
+                        && let Some(mask @ (0xFF | 0xFFFF)) = self.as_constant(mask)
+                        && self.bits(x) <= mask =>
+                {
+                    self.bin_constant(op, W32, x, k.wrapping_sub(plus) & mask)
                 }
                 _ => return None,
             },

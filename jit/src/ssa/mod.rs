@@ -183,6 +183,8 @@ pub struct Function {
     pub exits: Vec<Exit<Value>>,
     values: Vec<(Def, u64)>,
     unique: FxHashMap<Def, Value>,
+    /// The division that each quotient comes from.
+    quotients: FxHashMap<Value, (BinOp, Width, Value, Value)>,
 }
 
 impl Function {
@@ -209,6 +211,16 @@ impl Function {
             Def::Const(constant) => Some(constant),
             _ => None,
         }
+    }
+
+    /// Its effects and its operations that are `used`.
+    pub fn size(&self, used: &[bool]) -> usize {
+        let operations = self
+            .values
+            .iter()
+            .zip(used)
+            .filter(|((def, _), used)| **used && matches!(def, Def::Bin(..) | Def::Select(..)));
+        operations.count() + self.blocks.iter().map(|block| block.effects.len()).sum::<usize>()
     }
 
     /// The operations that make a value, among the values that `counts`. Stops just past `limit`.

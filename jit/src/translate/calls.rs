@@ -31,8 +31,15 @@ impl Translator<'_> {
         );
         self.entry_calls = calls;
         let tops = [Top { base: calls, cells: 0 }; StackId::COUNT];
-        let mut path =
-            Path { block, held: Vec::new(), tops, fuel, unpaid: 0, bounds: Default::default() };
+        let mut path = Path {
+            block,
+            held: Vec::new(),
+            tops,
+            fuel,
+            unpaid: 0,
+            bounds: Default::default(),
+            contents: Vec::new(),
+        };
         let point = Point::before(&self.nodes[0]);
         self.take_over(&mut path, Epoch::Entry, [data, top], point);
         self.start_epoch(&mut path, StackId::CALLS, Epoch::Entry, calls, point);
@@ -97,6 +104,7 @@ impl Translator<'_> {
                 && self.f.as_constant(held.value).is_some()
         });
         self.move_top(&mut path, StackId::CALLS, -1);
+        path.contents.clear();
         (path.fuel, path.unpaid) = (fuel, 0);
         let next = self.nodes[id].successors().next().expect("a call has a successor");
         let point = Point::before(&self.nodes[next]);

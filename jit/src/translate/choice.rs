@@ -36,21 +36,47 @@ pub struct Fork {
 
 impl Translator<'_> {
     /// Ends a path's block in a branch. The path goes on in the taken arm; returns the other.
-    pub(super) fn fork(&mut self, path: &mut Path, test: Value, body: &Body) -> Path {
+    pub(super) fn fork(&mut self, path: &mut Path, test: Value, id: NodeId, body: &Body) -> Path {
         self.mark_computed(test);
         self.settle(path);
         let profile = &self.guest.code.entry(body.id).profile;
         let (runs, times_taken) = (u64::from(profile.runs), u64::from(profile.taken));
         let counts = [times_taken, runs.saturating_sub(times_taken)];
-        let [taken, otherwise] = counts.map(|count| self.f.new_block((count + 1) * COLD < runs));
-        self.end(path, End::Branch(test, taken, otherwise));
+        let node = &self.nodes[id];
+        let nesting = [node.successors().next(), node.successors().last()]
+            .map(|to| to.map(|to| self.shape.nesting[to]));
+        let is_cold = |arm: usize| nesting[0] == nesting[1] && (counts[arm] + 1) * COLD < runs;
+        let [taken, otherwise] = [0, 1].map(|arm| self.f.new_block(is_cold(arm)));
+        // Cranelift lays out the first arm next, which keeps a loop together.
+        let opposite = self.f.not(test);
+        self.end(
+            path,
+            match (nesting[0], counts[0]) >= (nesting[1], counts[1]) {
+                true => End::Branch(test, taken, otherwise),
+                false => End::Branch(opposite, otherwise, taken),
+            },
+        );
         let biased = counts.iter().any(|count| count * BIASED < runs);
         self.forks.insert(
             taken.0,
             Fork { parent: path.block, test, otherwise, mark: self.f.value_count(), biased },
         );
+        let mut other = Path { block: otherwise, ..path.clone() };
         path.block = taken;
-        Path { block: otherwise, ..path.clone() }
+        // A flag that is still held is known in each arm, and need never be made.
+        let [no, yes] = [0, 1].map(|flag| self.f.constant(flag));
+        for (arm, holds, fails) in [(path, yes, no), (&mut other, no, yes)] {
+            for (_, held) in &mut arm.held {
+                held.value = if held.value == test {
+                    holds
+                } else if held.value == opposite {
+                    fails
+                } else {
+                    held.value
+                };
+            }
+        }
+        other
     }
 
     /// Joins the pairs of paths into a node that are the two short arms of one branch.
@@ -119,9 +145,10 @@ impl Translator<'_> {
         for place in places(arms) {
             let held = arms.map(|arm| arm.get(place));
             let dirty = held.iter().flatten().any(|held| held.dirty);
-            let value = match held.into_iter().flatten().find(|_| !dirty) {
-                Some(clean) => clean.value,
-                None => {
+            let value = match held {
+                [Some(a), Some(b)] if a.value == b.value => a.value,
+                _ if !dirty => continue,
+                _ => {
                     let home = self.home(&joined, place);
                     let [a, b] = held.map(|held| {
                         held.map_or_else(

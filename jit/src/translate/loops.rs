@@ -99,6 +99,7 @@ impl Translator<'_> {
         }
         (path.block, path.unpaid) = (header.block, 0);
         path.bounds.clear();
+        path.contents.clear();
         self.f.block_mut(header.block).params = params;
         self.headers.insert(id, header);
     }

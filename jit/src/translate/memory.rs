@@ -15,6 +15,7 @@ use bootlace_runtime::ir::{SpaceId, StackId, Width};
 use bootlace_runtime::layout::{Popped, Space, overlap};
 
 use super::exits::Point;
+use super::forward::Content;
 use super::path::{Path, on};
 use super::{Left, Translator};
 use crate::exit::Reason;
@@ -59,15 +60,21 @@ impl<'a> Translator<'a> {
         address: Value,
         point: Point<'_>,
     ) -> Result<Value, Left> {
-        let at = match &self.plan.accesses[&at] {
+        let access = &self.plan.accesses[&at];
+        let at = match access {
             &Access::Cells(offset) => return Ok(self.read_cells(path, offset, width)),
+            _ if let Some(known) = path.content(space, address, width) => return Ok(known.value),
             &Access::Direct(offset) => Address::fixed(offset),
             Access::Guarded(guard) => {
                 self.guarded(path, &Site { space, width, stores: false, guard }, address, point)?
             }
             Access::Leave => return Err(self.leave(path, point, Reason::Trap)),
         };
-        Ok(self.load(path, width, at))
+        let value = self.load(path, width, at);
+        if !access.may_reach_stack() {
+            path.remember(Content { space, address, width, at, value });
+        }
+        Ok(value)
     }
 
     pub(super) fn guest_store(
@@ -85,19 +92,25 @@ impl<'a> Translator<'a> {
         {
             self.free_of_code.push(offset..offset + width.bytes());
         }
-        match access {
-            &Access::Cells(offset) => self.write_cells(path, offset, width, value),
-            &Access::Direct(offset) => self.store(path, width, Address::fixed(offset), value),
+        let at = match access {
+            &Access::Cells(offset) => {
+                self.write_cells(path, offset, width, value);
+                return Ok(());
+            }
+            &Access::Direct(offset) => Address::fixed(offset),
             Access::Guarded(guard) => {
-                let at = self.guarded(
-                    path,
-                    &Site { space, width, stores: true, guard },
-                    address,
-                    point,
-                )?;
-                self.store(path, width, at, value);
+                self.guarded(path, &Site { space, width, stores: true, guard }, address, point)?
             }
             Access::Leave => return Err(self.leave(path, point, Reason::CodeWrite)),
+        };
+        let value = self.f.truncate(value, width);
+        let old = path.content(space, address, width);
+        let (size, part) =
+            old.map_or((width, value), |old| self.changed_part(old.value, value, width));
+        self.store(path, size, at, part);
+        self.overwrite(path, space, address, width);
+        if !access.may_reach_stack() && size == width {
+            path.remember(Content { space, address, width, at, value });
         }
         Ok(())
     }
@@ -219,7 +232,7 @@ impl<'a> Translator<'a> {
             Def::Bin(Add, width, ..) => width,
             _ => self.f.width(address),
         };
-        let (_, addend) = self.f.split_constant(address, width);
+        let (variable, addend) = self.f.split_constant(address, width);
         let mut windows = self.windows(site, addend, width.mask());
         let seen = |offset: usize| ((offset - space.base) >> space.shift) as u64;
         if let [only] = &mut windows[..] {
@@ -241,31 +254,35 @@ impl<'a> Translator<'a> {
             }
             *only = first..=last;
         }
-        let (mut inside, mut at) = (self.f.constant(0), None);
+        let mut inside = self.f.constant(0);
         for window in &windows {
             let (first, last) = window.clone().into_inner();
             let index = self.f.bin_constant(Sub, width, address, first);
             let test = self.f.bin_constant(LeU, width, index, last - first);
             inside = self.f.bin(Or, W32, inside, test);
-            let offset = space.base + ((first as usize) << space.shift);
-            at = Some(match windows.len() {
-                1 => Address { index: Some(index), shift: space.shift, offset: offset as i64 },
-                _ => {
-                    Address { index: Some(address), shift: space.shift, offset: space.base as i64 }
-                }
-            });
             if self.assumes_no_code(site) {
-                self.free_of_code.push(offset..space.base + last as usize + site.width.bytes());
+                self.free_of_code.push(
+                    space.base + first as usize..space.base + last as usize + site.width.bytes(),
+                );
             }
         }
-        let Some(at) = at else { return Err(self.leave(path, point, Reason::Address)) };
+        // The constant goes into the instruction, unless the sum may have wrapped at 32 bits.
+        let (index, start) = match &windows[..] {
+            [] => return Err(self.leave(path, point, Reason::Address)),
+            _ if width == W64 => (variable, addend),
+            [only] if addend <= *only.start() => (variable, addend),
+            _ => (address, 0),
+        };
+        let offset = (start << space.shift).wrapping_add(space.base as u64) as i64;
+        let at = Address { index: Some(index), shift: space.shift, offset };
         if let Some(stack) = site.guard.stack {
             self.flush(path, on(stack));
         }
         self.guard(path, inside, point, Reason::Address);
         if site.guard.checks_code {
             let map = self.guest.state.layout().code_map() as i64 - space.base as i64;
-            let marks = self.load(path, site.width, Address { offset: at.offset + map, ..at });
+            let marks =
+                self.load(path, site.width, Address { offset: at.offset.wrapping_add(map), ..at });
             let clear = self.f.bin_constant(Eq, W64, marks, 0);
             self.guard(path, clear, point, Reason::CodeWrite);
         }
@@ -323,6 +340,7 @@ impl<'a> Translator<'a> {
             return Err(self.leave(path, point, Reason::Service));
         }
         self.release(path, |place| matches!(place, Place::Cell(_)));
+        path.contents.clear();
         let size = space.bytes.len() as u64;
         let mut inside = self.f.bin_constant(LeU, W64, len, size);
         let mut offset_of = |f: &mut crate::ssa::Function, address| {

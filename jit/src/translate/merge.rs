@@ -33,6 +33,7 @@ impl Translator<'_> {
         let mut args = vec![Vec::new(); paths.len()];
         let mut merged = Path { block, held: Vec::new(), ..paths[0].clone() };
         merged.bounds.retain(|bound| paths.iter().all(|path| path.bounds.contains(bound)));
+        merged.contents.retain(|known| paths.iter().all(|path| path.contents.contains(known)));
 
         for place in places(&paths) {
             let wanted = self.liveness.live[id].contains(place) && self.exists_before(id, place);

@@ -11,6 +11,7 @@
 mod calls;
 mod choice;
 mod exits;
+mod forward;
 mod fuel;
 mod loops;
 mod memory;
@@ -152,7 +153,7 @@ impl Translator<'_> {
                 Some(0) => return self.edge(path, id, otherwise),
                 Some(_) => {}
                 None => {
-                    let other = self.fork(&mut path, test, body);
+                    let other = self.fork(&mut path, test, id, body);
                     self.edge(other, id, otherwise);
                 }
             }

@@ -6,6 +6,7 @@ use bootlace_runtime::ir::{StackId, Width};
 use smallvec::SmallVec;
 
 use super::Translator;
+use super::forward::Content;
 use crate::region::NodeId;
 use crate::region::liveness::Place;
 use crate::ssa::{Address, BlockId, Effect, End, Value};
@@ -39,6 +40,7 @@ pub struct Path {
     pub unpaid: u64,
     /// Values that guards have shown to be at most a constant.
     pub bounds: SmallVec<[(Value, u64); 8]>,
+    pub contents: Vec<Content>,
 }
 
 impl Path {

@@ -67,8 +67,11 @@ impl<'a> Translator<'a> {
         point: Point<'_>,
     ) {
         path.tops[id.index()] = Top { base: top, cells: 0 };
-        let (stack, zone, reach) =
-            (self.stack(id), &self.plan.zones[id.index()], self.epochs[id.index()].reach(epoch));
+        let (stack, zone, reach) = (
+            self.stack(id),
+            &self.plan.zones[id.index()],
+            self.epochs[id.index()].unchecked(epoch),
+        );
         if reach.is_empty() {
             return;
         }

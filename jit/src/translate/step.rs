@@ -40,6 +40,11 @@ impl Translator<'_> {
             Inst::Bin { op, width, .. } if op.divides() => {
                 Some(self.divide(path, op, width, [a, b], point)?)
             }
+            Inst::Bin { op: BinOp::And, width: W32 | W64, .. }
+                if let Some(part) = self.low_part(path, a, b) =>
+            {
+                Some(part)
+            }
             Inst::Bin { op, width, .. } => Some(self.f.bin(op, width, a, b)),
             Inst::Select { .. } => Some(self.f.select(a, b, c)),
             Inst::DivideWide { .. } if self.f.as_constant(a) == Some(0) => {
@@ -142,10 +147,8 @@ impl Translator<'_> {
         point: Point<'_>,
     ) -> Result<Value, Left> {
         let b = self.f.truncate(b, width);
-        match self.f.as_constant(b) {
-            Some(0) => return Err(self.leave(path, point, Reason::Trap)),
-            Some(_) => return Ok(self.f.bin(op, width, a, b)),
-            None => {}
+        if self.f.as_constant(b) == Some(0) {
+            return Err(self.leave(path, point, Reason::Trap));
         }
         let nonzero = self.f.test(b);
         self.guard(path, nonzero, point, Reason::Trap);
@@ -154,6 +157,22 @@ impl Translator<'_> {
         } else {
             (self.f.truncate(a, width), b)
         };
+        let result = match self.f.as_constant(b) {
+            Some(_) => self.f.bin(op, width.max(W32), a, b),
+            None => self.divide_by_variable(path, op, width, [a, b]),
+        };
+        let result = self.f.truncate(result, width);
+        self.f.note_quotient(result, op, width.max(W32), [a, b]);
+        Ok(result)
+    }
+
+    fn divide_by_variable(
+        &mut self,
+        path: &Path,
+        op: BinOp,
+        width: Width,
+        [a, b]: [Value; 2],
+    ) -> Value {
         let wide = width.max(W32);
         // The processor traps when the least number is divided by -1.
         let overflows = op == BinOp::DivS && width == wide;
@@ -166,7 +185,6 @@ impl Translator<'_> {
         let (b, dst) = (self.f.select(minus_one, one, b), self.f.pinned(wide.mask()));
         self.emit(path, Effect::Divide { dst, op, width: wide, a, b });
         let negated = self.f.negate(a, wide);
-        let result = self.f.select(minus_one, negated, dst);
-        Ok(self.f.truncate(result, width))
+        self.f.select(minus_one, negated, dst)
     }
 }
