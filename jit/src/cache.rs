@@ -94,7 +94,7 @@ impl Cache {
             itself,
             callee_word: &mut |callee| self.native.callee_word(callee),
         };
-        let (function, exits) = lower::function(&optimised.function, &optimised.used, &*isa, links);
+        let (function, exits) = lower::function(&optimised.function, &*isa, links);
         let code = self.native.define(index, function)?;
         if itself.is_some() {
             self.native.set_callee(request.root, Some(code));

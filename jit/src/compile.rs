@@ -21,8 +21,8 @@ const MAX_UNROLL: u32 = 3;
 /// A region, ready to be lowered.
 pub struct Optimised {
     pub function: Function,
-    /// Which of its values are used.
-    pub used: Vec<bool>,
+    /// Its effects and operations.
+    size: usize,
     pub nodes: usize,
     has_loop: bool,
     /// The blocks that it was made from.
@@ -44,7 +44,7 @@ pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     let plain = optimise_once(guest, request)?;
     // Only now is it known how much of a recursive function is left once its macros have gone.
     let calls = plain.leads_to.iter().filter(|&&to| to == (request.root, true)).count();
-    let size = plain.function.size(&plain.used);
+    let size = plain.size;
     let fits = |&levels: &u32| {
         (0..=levels).map(|level| calls.saturating_pow(level)).sum::<usize>() * size <= UNROLLED_SIZE
     };
@@ -60,6 +60,7 @@ fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     let (nodes, plan) = region::build(guest, request)?;
     let translation = translate(guest, request, &nodes, &plan);
     let mut function = translation.function;
+    function.test_new_counters();
     let used = function.prune();
     let mut blocks: Vec<BlockId> =
         nodes.iter().filter_map(Node::body).map(|body| body.id).collect();
@@ -77,14 +78,19 @@ fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
         .map(|node| (node.address().0, matches!(node.kind, Kind::Call(_))))
         .collect();
     (function.exits.len() <= abi::MAX_EXITS).then_some(Optimised {
+        size: function.size(&used),
         function,
-        used,
         nodes: nodes.len(),
         has_loop: nodes.iter().enumerate().any(|(id, node)| node.successors().any(|to| to <= id)),
         blocks,
         free_of_code,
         leads_to,
     })
+}
+
+/// Runs a part of the compiler, on a new stack if the host's is short.
+pub fn with_stack<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(512 << 10, 1 << 20, work)
 }
 
 pub fn convention(guest: &Guest, metered: bool) -> Convention {
@@ -95,9 +101,10 @@ pub fn convention(guest: &Guest, metered: bool) -> Convention {
 pub fn finish_isa(builder: isa::Builder) -> Option<OwnedTargetIsa> {
     let verify = if cfg!(debug_assertions) { "true" } else { "false" };
     let mut flags = settings::builder();
-    // Frame pointers let `perf` walk through native frames.
+    // Our own passes have done what Cranelift's optimiser would, and it would undo their placing of
+    // values. Frame pointers let `perf` walk through native frames.
     let chosen = [
-        ("opt_level", "speed"),
+        ("opt_level", "none"),
         ("enable_verifier", verify),
         ("unwind_info", "false"),
         ("preserve_frame_pointers", "true"),

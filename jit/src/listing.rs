@@ -72,18 +72,14 @@ pub fn show(
             (compile::convention(guest, request.metered), Some((request.root, 0)));
         let links =
             Links { convention, region: 0, itself, callee_word: &mut |callee| callee.0 as usize };
-        lower::function(&region.function, &region.used, isa, links).0
+        lower::function(&region.function, isa, links).0
     };
     let failed = |error: &dyn std::fmt::Debug| {
         format!("region {} does not compile: {error:?}", request.root)
     };
     match stage {
         Stage::Optimised => Ok(region.function.to_string()),
-        Stage::Clif => {
-            let mut context = Context::for_function(lowered());
-            context.optimize(isa, &mut ControlPlane::default()).map_err(|error| failed(&error))?;
-            Ok(context.func.to_string())
-        }
+        Stage::Clif => Ok(lowered().to_string()),
         Stage::Assembly => {
             let mut context = Context::for_function(lowered());
             let compiled = context

@@ -141,7 +141,7 @@ impl Jit {
             unroll: 0,
         };
         self.site(block).region = None;
-        let optimised = compile::optimise(guest, &request);
+        let optimised = compile::with_stack(|| compile::optimise(guest, &request));
         // The region has taken account of the blocks that were decoded for it. Others have not.
         self.catch_up(guest);
         let region =
@@ -166,7 +166,9 @@ impl Jit {
             (self.popped, self.disabled) = (popped(guest), self.cache.is_none());
         }
         let cache = self.cache.as_mut()?;
-        let id = match cache.add(guest, request, optimised, self.records.len()) {
+        let id = match compile::with_stack(|| {
+            cache.add(guest, request, optimised, self.records.len())
+        }) {
             Ok(id) => id,
             Err(Refusal::TooLarge) => return None,
             Err(Refusal::NoMemory) => {

@@ -10,7 +10,7 @@ use cranelift_frontend::Switch;
 
 use super::{Lowering, unchecked};
 use crate::abi;
-use crate::exit::{Exit, Saved};
+use crate::exit::Saved;
 use crate::ssa::{BlockId, End, ExitId, Value};
 
 /// Up to this many cases are compared one by one, most frequent first.
@@ -35,6 +35,7 @@ impl Lowering<'_, '_> {
             self.b.set_cold_block(next);
         }
         self.b.ins().brif(test, next, &[], otherwise, args);
+        self.write_stubs();
         self.b.switch_to_block(next);
     }
 
@@ -52,6 +53,7 @@ impl Lowering<'_, '_> {
     }
 
     fn arguments(&mut self, to: BlockId, args: &[Value]) -> Vec<BlockArg> {
+        self.make(args.iter().copied());
         let params = args.iter().zip(&self.source.block(to).params);
         params.map(|(&arg, &param)| self.operand(arg, self.type_of(param)).into()).collect()
     }
@@ -81,8 +83,8 @@ impl Lowering<'_, '_> {
                 self.b.ins().jump(to, &args);
             }
             End::Branch(test, first, second) => {
-                let (first, second) = (self.arm(*first), self.arm(*second));
                 let test = self.value(*test);
+                let (first, second) = (self.arm(*first), self.arm(*second));
                 self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
             }
             End::Switch(key, cases, exit) => self.switch(*key, cases, *exit),
@@ -154,37 +156,41 @@ impl Lowering<'_, '_> {
         let returned = self.b.inst_results(call).to_vec();
         let has_returned = self.b.ins().icmp_imm_u(IntCC::Equal, returned[0], 0);
         self.unless(has_returned, self.unwind, &[returned[0].into()], cold);
-        self.define(results, &returned[1..]);
+        results.iter().zip(&returned[1..]).for_each(|(&result, &value)| self.define(result, value));
     }
 
-    /// Writes the code of the exits, and says what each leaves in the exit buffer.
-    pub(super) fn exits(&mut self) -> Vec<Exit<Saved>> {
-        let mut exits = Vec::new();
-        for (id, stub) in std::mem::take(&mut self.stubs) {
+    pub(super) fn write_stubs(&mut self) {
+        for (exit, stub) in std::mem::take(&mut self.stubs) {
             self.b.switch_to_block(stub);
-            let mut saved: Vec<Value> = Vec::new();
-            exits.push(self.source.exits[id].map(|value| {
-                let value = self.source.source(value);
-                let index = saved.iter().position(|&other| other == value).unwrap_or_else(|| {
-                    saved.push(value);
-                    saved.len() - 1
-                });
-                Saved { index: index as u16, width: self.source.width(value) }
-            }));
-            assert!(saved.len() <= abi::MAX_SAVED, "translation bounds what is held");
-            for (index, value) in saved.into_iter().enumerate() {
-                let value = self.operand(value, self.type_of(value));
-                self.b.ins().store(unchecked(), value, self.mapping, abi::saved(index) as i32);
-            }
-            let status = self.constant(I64, abi::status(self.links.region, exits.len() - 1));
-            self.b.ins().jump(self.unwind, &[status.into()]);
+            self.aside(|this| this.write_stub(exit));
         }
+    }
+
+    fn write_stub(&mut self, id: ExitId) {
+        let mut saved: Vec<Value> = Vec::new();
+        self.exits.push(self.source.exits[id].map(|value| {
+            let value = self.source.source(value);
+            let index = saved.iter().position(|&other| other == value).unwrap_or_else(|| {
+                saved.push(value);
+                saved.len() - 1
+            });
+            Saved { index: index as u16, width: self.source.width(value) }
+        }));
+        assert!(saved.len() <= abi::MAX_SAVED, "translation bounds what is held");
+        for (index, value) in saved.into_iter().enumerate() {
+            let value = self.operand(value, self.type_of(value));
+            self.b.ins().store(unchecked(), value, self.mapping, abi::saved(index) as i32);
+        }
+        let status = self.constant(I64, abi::status(self.links.region, self.exits.len() - 1));
+        self.b.ins().jump(self.unwind, &[status.into()]);
+    }
+
+    pub(super) fn unwind(&mut self) {
         let mut results = vec![self.b.append_block_param(self.unwind, I64)];
         self.b.switch_to_block(self.unwind);
         self.b.set_cold_block(self.unwind);
         let unused = self.links.convention.signature().returns.split_off(1);
         results.extend(unused.into_iter().map(|result| self.constant(result.value_type, 0)));
         self.b.ins().return_(&results);
-        exits
     }
 }

@@ -1,7 +1,6 @@
 //! Lowers a region's SSA form to Cranelift's.
 //!
-//! A pure value is emitted as soon as its operands exist, which dominates every use. Cranelift's
-//! optimiser then moves it down to its uses, or out of a loop.
+//! A pure value is made where it is first needed, or before a loop in which it does not change.
 
 mod control;
 mod entry;
@@ -12,10 +11,13 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Type};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::exit::{Exit, Saved};
 use crate::native::helper_address;
-use crate::ssa::{Address, Effect, End, Function, Value};
+use crate::ssa::schedule::Schedule;
+use crate::ssa::{Address, BlockId, Effect, End, Function, Value};
 pub use entry::trampoline;
 
 /// What all the functions of one machine agree on.
@@ -55,14 +57,21 @@ struct Lowering<'a, 'b> {
     b: FunctionBuilder<'a>,
     host: CallConv,
     mapping: ir::Value,
-    values: Vec<Option<ir::Value>>,
-    /// For each parameter or result, the pure values whose last operand it is.
-    followers: Vec<Vec<Value>>,
+    schedule: &'a Schedule,
+    /// The block in hand.
+    here: BlockId,
+    /// For each value, the blocks that have made it.
+    made: Vec<SmallVec<[(BlockId, ir::Value); 1]>>,
+    /// Every value that has been made, in order.
+    log: Vec<Value>,
+    /// The values that are about to be made.
+    queued: FxHashSet<Value>,
     blocks: Vec<ir::Block>,
     /// The blocks that have become part of their branch.
     folded: Vec<bool>,
-    /// The exits to write once the fast path is done.
+    /// The exits whose code comes after the next branch.
     stubs: Vec<(usize, ir::Block)>,
+    exits: Vec<Exit<Saved>>,
     /// Returns the status that it is given.
     unwind: ir::Block,
     /// The code that the latest `Callable` has found.
@@ -83,16 +92,15 @@ fn unchecked() -> MemFlagsData {
     MemFlagsData::new().with_notrap()
 }
 
-/// Lowers a function, of which [`Function::prune`] has found `used` to be used. Also returns its
-/// exits, over the exit buffer.
+/// Lowers a pruned function. Also returns its exits, over the exit buffer.
 pub fn function(
     source: &Function,
-    used: &[bool],
     isa: &dyn TargetIsa,
     links: Links<'_>,
 ) -> (ir::Function, Vec<Exit<Saved>>) {
     let mut function =
         ir::Function::with_name_signature(Default::default(), links.convention.signature());
+    let schedule = Schedule::new(source);
     let mut context = FunctionBuilderContext::new();
     let mut b = FunctionBuilder::new(&mut function, &mut context);
     let blocks: Vec<ir::Block> = source.blocks.iter().map(|_| b.create_block()).collect();
@@ -104,8 +112,12 @@ pub fn function(
         b,
         host: isa.default_call_conv(),
         mapping,
-        values: vec![None; source.value_count()],
-        followers: values::followers(source, used),
+        schedule: &schedule,
+        here: BlockId(0),
+        made: vec![SmallVec::new(); source.value_count()],
+        log: Vec::new(),
+        queued: FxHashSet::default(),
+        exits: Vec::new(),
         folded: vec![false; blocks.len()],
         blocks,
         stubs: Vec::new(),
@@ -113,9 +125,10 @@ pub fn function(
         callee: None,
     };
     lowering.body();
-    let exits = lowering.exits();
+    lowering.unwind();
     lowering.b.seal_all_blocks();
     lowering.b.finalize(isa.frontend_config());
+    let exits = lowering.exits;
     (function, exits)
 }
 
@@ -127,18 +140,19 @@ impl Lowering<'_, '_> {
                 continue;
             }
             let lowered = self.blocks[index];
-            let params: Vec<ir::Value> = block
-                .params
-                .iter()
-                .map(|&param| self.b.append_block_param(lowered, self.type_of(param)))
-                .collect();
+            self.here = BlockId(index as u32);
+            for &param in &block.params {
+                let value = self.b.append_block_param(lowered, self.type_of(param));
+                self.define(param, value);
+            }
             self.b.switch_to_block(lowered);
             if block.cold {
                 self.b.set_cold_block(lowered);
             }
-            self.define(&block.params, &params);
             block.effects.iter().for_each(|effect| self.effect(effect, block.cold));
+            self.make(self.schedule.hoisted[index].iter().copied());
             self.end(&block.end);
+            self.write_stubs();
         }
     }
 
@@ -146,7 +160,11 @@ impl Lowering<'_, '_> {
         let result = match *effect {
             Effect::Load { width, at, .. } => {
                 let (base, offset) = self.address(at);
-                self.b.ins().load(memory_type(width), unchecked(), base, offset)
+                match width {
+                    Width::W8 => self.b.ins().uload8(I64, unchecked(), base, offset),
+                    Width::W16 => self.b.ins().uload16(I64, unchecked(), base, offset),
+                    _ => self.b.ins().load(memory_type(width), unchecked(), base, offset),
+                }
             }
             Effect::Store { width, at, value } => {
                 let ((base, offset), value) =
@@ -175,7 +193,7 @@ impl Lowering<'_, '_> {
             Effect::Callable { callee, exit } => return self.callable(callee, exit, cold),
             Effect::Call { ref args, ref results, .. } => return self.call(args, results, cold),
         };
-        self.define(effect.results(), &[result]);
+        self.define(effect.results()[0], result);
     }
 
     fn address(&mut self, at: Address) -> (ir::Value, i32) {

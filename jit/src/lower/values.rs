@@ -1,66 +1,68 @@
-//! Lowers pure values. Each keeps the type of the operation that makes it, and is converted where
-//! another is wanted: all are zero-extended, so that loses nothing.
+//! Lowers pure values where they are needed. Each keeps the type of the operation that makes it,
+//! and is converted where another is wanted: all are zero-extended, so that loses nothing.
 
 use std::cmp::Ordering;
 
 use bootlace_runtime::ir::{BinOp, Width};
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type};
 
 use super::{Lowering, register};
-use crate::ssa::{Def, Function, Value};
-
-/// For each pinned value, the used pure values that can be made once it exists, in order. Values
-/// made of constants alone follow the first parameter.
-pub fn followers(source: &Function, used: &[bool]) -> Vec<Vec<Value>> {
-    let results = |block: &crate::ssa::Block| -> Vec<Value> {
-        block
-            .params
-            .iter()
-            .chain(block.effects.iter().flat_map(|effect| effect.results()))
-            .copied()
-            .collect()
-    };
-    let pinned: Vec<Value> = source.blocks.iter().flat_map(results).collect();
-    let mut rank = vec![0; source.value_count()];
-    pinned.iter().enumerate().for_each(|(position, value)| rank[value.index()] = position);
-    let mut followers = vec![Vec::new(); source.value_count()];
-    for value in (0..source.value_count() as u32).map(Value).filter(|value| used[value.index()]) {
-        let def = source.def(value);
-        if let Def::Bin(..) | Def::Select(..) = def {
-            rank[value.index()] = def
-                .operands()
-                .map(|operand| rank[source.source(operand).index()])
-                .max()
-                .unwrap_or(0);
-            followers[pinned[rank[value.index()]].index()].push(value);
-        }
-    }
-    followers
-}
+use crate::ssa::{Def, Value};
 
 impl Lowering<'_, '_> {
     pub(super) fn type_of(&self, value: Value) -> Type {
         register(self.source.width(value))
     }
 
-    /// Gives parameters or results their values, and makes what depends on them.
-    pub(super) fn define(&mut self, pinned: &[Value], lowered: &[ir::Value]) {
-        for (value, &lowered) in pinned.iter().zip(lowered) {
-            self.values[value.index()] = Some(lowered);
-            for follower in std::mem::take(&mut self.followers[value.index()]) {
-                let made = match self.source.def(follower) {
-                    Def::Bin(op, width, a, b) => self.binary(op, width, a, b),
-                    Def::Select(test, a, b) => {
-                        let ty = self.type_of(follower);
-                        let (test, a, b) =
-                            (self.value(test), self.operand(a, ty), self.operand(b, ty));
-                        self.b.ins().select(test, a, b)
-                    }
-                    def => unreachable!("{def:?} follows nothing"),
-                };
-                self.values[follower.index()] = Some(made);
+    /// Says where a value is from here on.
+    pub(super) fn define(&mut self, value: Value, lowered: ir::Value) {
+        self.made[value.index()].push((self.here, lowered));
+        self.log.push(value);
+    }
+
+    /// Lowers code off the fast path, whose values nothing else may use.
+    pub(super) fn aside(&mut self, lower: impl FnOnce(&mut Self)) {
+        let mark = self.log.len();
+        lower(self);
+        self.log.drain(mark..).for_each(|value| _ = self.made[value.index()].pop());
+    }
+
+    fn find(&self, value: Value) -> Option<ir::Value> {
+        let mut made = self.made[value.index()].iter().rev();
+        made.find(|(block, _)| self.schedule.dominates(*block, self.here)).map(|made| made.1)
+    }
+
+    /// Makes what is missing of some values, in the order in which the guest computes it.
+    pub(super) fn make(&mut self, values: impl IntoIterator<Item = Value>) {
+        let mut pending: Vec<Value> = values.into_iter().collect();
+        let mut missing = Vec::new();
+        while let Some(value) = pending.pop().map(|value| self.source.source(value)) {
+            let def = self.source.def(value);
+            if matches!(def, Def::Bin(..) | Def::Select(..))
+                && self.find(value).is_none()
+                && self.queued.insert(value)
+            {
+                missing.push(value);
+                pending.extend(def.operands());
             }
+        }
+        missing.sort_unstable();
+        for value in missing {
+            self.queued.remove(&value);
+            let lowered = match self.source.def(value) {
+                Def::Bin(op, width, a, b) => {
+                    self.shorter(op, width, a, b).unwrap_or_else(|| self.binary(op, width, a, b))
+                }
+                Def::Select(test, a, b) => {
+                    let ty = self.type_of(value);
+                    let (test, a, b) = (self.value(test), self.operand(a, ty), self.operand(b, ty));
+                    self.b.ins().select(test, a, b)
+                }
+                def => unreachable!("{def:?} is not an operation"),
+            };
+            self.define(value, lowered);
         }
     }
 
@@ -68,26 +70,82 @@ impl Lowering<'_, '_> {
         self.b.ins().iconst(ty, (constant & u64::MAX >> (64 - ty.bits())) as i64)
     }
 
+    fn as_constant(&self, value: Value) -> Option<u64> {
+        self.source.as_constant(self.source.source(value))
+    }
+
     /// A value in whatever type it has.
     pub(super) fn value(&mut self, value: Value) -> ir::Value {
         let value = self.source.source(value);
-        match self.source.as_constant(value) {
-            Some(constant) => self.constant(self.type_of(value), constant),
-            None => self.values[value.index()].expect("a value is defined before its use"),
+        if let Some(constant) = self.as_constant(value) {
+            return self.constant(self.type_of(value), constant);
         }
+        self.find(value).unwrap_or_else(|| {
+            self.make([value]);
+            self.find(value).expect("a pinned value is defined before its use")
+        })
     }
 
     /// A value, extended or cut to `ty`.
     pub(super) fn operand(&mut self, value: Value, ty: Type) -> ir::Value {
-        if let Some(constant) = self.source.as_constant(self.source.source(value)) {
+        if let Some(constant) = self.as_constant(value) {
             return self.constant(ty, constant);
         }
-        let value = self.value(value);
+        let width = Width::ALL[ty.bytes().ilog2() as usize];
+        let value = self.value(if width == Width::W64 {
+            value
+        } else {
+            self.source.unmasked(value, width)
+        });
         match self.b.func.dfg.value_type(value).bits().cmp(&ty.bits()) {
             Ordering::Less => self.b.ins().uextend(ty, value),
             Ordering::Equal => value,
             Ordering::Greater => self.b.ins().ireduce(ty, value),
         }
+    }
+
+    /// The operations that processors have a better instruction for.
+    fn shorter(&mut self, op: BinOp, width: Width, a: Value, b: Value) -> Option<ir::Value> {
+        let (ty, source) = (register(width), self.source);
+        let flag = |value: Value| {
+            self.find(source.source(value)).filter(|&made| self.b.func.dfg.value_type(made) == I8)
+        };
+        Some(match (op, self.as_constant(b)) {
+            (BinOp::And, _) if let Some((a, b)) = flag(a).zip(flag(b)) => self.b.ins().band(a, b),
+            (BinOp::Or, _) if let Some((a, b)) = flag(a).zip(flag(b)) => self.b.ins().bor(a, b),
+            (BinOp::And, Some(mask @ (0xFF | 0xFFFF | 0xFFFF_FFFF))) if mask < width.mask() => {
+                let low = self.operand(a, Type::int(mask.count_ones() as u16)?);
+                self.b.ins().uextend(I64, low)
+            }
+            (BinOp::Xor, Some(1)) if source.bits(a) == 1 => {
+                let a = self.value(a);
+                self.b.ins().icmp_imm_u(IntCC::Equal, a, 0)
+            }
+            (BinOp::Sub, _) if self.as_constant(a) == Some(0) => {
+                let b = self.operand(b, ty);
+                self.b.ins().ineg(b)
+            }
+            (BinOp::Mul, Some(factor @ 3..=0xFFFF))
+                if (factor - 1).is_power_of_two() || (factor + 1).is_power_of_two() =>
+            {
+                let (a, adds) = (self.operand(a, ty), (factor - 1).is_power_of_two());
+                let shifted = self
+                    .b
+                    .ins()
+                    .ishl_imm_u(a, i64::from((if adds { factor - 1 } else { factor + 1 }).ilog2()));
+                if adds { self.b.ins().iadd(a, shifted) } else { self.b.ins().isub(shifted, a) }
+            }
+            (BinOp::ShrS, Some(by @ (8 | 16 | 24 | 32 | 48 | 56))) => {
+                let (low, _) =
+                    source.with_constant(a, BinOp::Shl, width).filter(|&(_, up)| up == by)?;
+                let kept = u64::from(width.bits())
+                    .checked_sub(by)
+                    .and_then(|bits| Type::int(bits as u16))?;
+                let low = self.operand(low, kept);
+                self.b.ins().sextend(ty, low)
+            }
+            _ => return None,
+        })
     }
 
     pub(super) fn binary(&mut self, op: BinOp, width: Width, a: Value, b: Value) -> ir::Value {

@@ -14,7 +14,7 @@ use bootlace_runtime::ir::Width::{self, W32, W64};
 use super::{Def, Function, Value};
 
 /// All ones up to the highest bit of `bits`.
-fn smear(bits: u64) -> u64 {
+pub(super) fn smear(bits: u64) -> u64 {
     u64::MAX.checked_shr(bits.leading_zeros()).unwrap_or(0)
 }
 
@@ -51,12 +51,7 @@ impl Function {
         }
     }
 
-    pub(super) fn with_constant(
-        &self,
-        value: Value,
-        op: BinOp,
-        width: Width,
-    ) -> Option<(Value, u64)> {
+    pub fn with_constant(&self, value: Value, op: BinOp, width: Width) -> Option<(Value, u64)> {
         let (a, b) = self.operands_of(value, op, width)?;
         Some((a, self.as_constant(b)?))
     }
@@ -169,6 +164,16 @@ impl Function {
             (RemU, _) if k.is_power_of_two() => self.mask(a, k - 1),
             (DivS, _) if positive && k <= ones >> 1 => self.bin_constant(DivU, width, a, k),
             (RemS, _) if positive && k <= ones >> 1 => self.bin_constant(RemU, width, a, k),
+            (DivU | DivS | RemU | RemS, _) => {
+                let (result, divisor) =
+                    (self.divide_by_constant(op, width, a, k), self.constant(k));
+                self.note_quotient(result, op, width, [a, divisor]);
+                result
+            }
+            (Shl, _) if let Some((x, plus)) = self.with_constant(a, Add, width) => {
+                let shifted = self.bin_constant(Shl, width, x, k);
+                self.bin_constant(Add, width, shifted, op.eval(width, plus, k)?)
+            }
             (ShrS, _) if positive => self.bin_constant(ShrU, width, a, k),
             (ShrU, _)
                 if let Some((x, by)) =
@@ -243,8 +248,6 @@ impl Function {
             (Mul, _) => x.checked_mul(y).map_or(u64::MAX, smear),
             (Shl | ShrU, Some(by)) => op.eval(width, x, by).unwrap_or(u64::MAX),
             (ShrU, None) => smear(x),
-            (DivU, Some(divisor)) => smear(x / divisor),
-            (RemU, Some(divisor)) => smear(divisor - 1),
             _ => u64::MAX,
         };
         bits & width.mask()

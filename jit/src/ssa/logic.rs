@@ -58,7 +58,7 @@ impl Function {
 
     /// Notes that `quotient` is 0 exactly when `a op b` is. A language without comparisons tests that.
     pub fn note_quotient(&mut self, quotient: Value, op: BinOp, width: Width, [a, b]: [Value; 2]) {
-        if matches!(op, DivU | DivS) && quotient > a.max(b) {
+        if matches!(op, DivU | DivS) && quotient > a {
             self.quotients.insert(quotient, (op, width, a, b));
         }
     }

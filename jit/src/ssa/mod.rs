@@ -4,9 +4,14 @@
 //! order. Every value is a zero-extended word, and [`Function::bits`] bounds which bits it can set.
 
 mod arithmetic;
+mod counters;
+mod division;
 mod logic;
 mod print;
 mod prune;
+pub mod schedule;
+#[cfg(test)]
+mod tests;
 
 use bootlace_runtime::ir::{BinOp, Pc, Width};
 use rustc_hash::FxHashMap;
@@ -34,7 +39,7 @@ pub enum Def {
     Const(u64),
     /// A block parameter or the result of an effect.
     Pinned,
-    /// The width is 32 or 64 bits. A divisor is a constant other than 0 and -1.
+    /// The width is 32 or 64 bits. It is no division.
     Bin(BinOp, Width, Value, Value),
     /// The test is 0 or 1.
     Select(Value, Value, Value),
@@ -164,6 +169,17 @@ pub enum End {
     Exit(ExitId),
     /// With status 0.
     Return(Vec<Value>),
+}
+
+impl End {
+    /// The values that it reads itself, not those of its exit.
+    pub fn operands(&self) -> Vec<Value> {
+        match self {
+            Self::Jump(_, values) | Self::Return(values) => values.clone(),
+            Self::Branch(value, ..) | Self::Switch(value, ..) => vec![*value],
+            Self::Open | Self::Exit(_) => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -67,8 +67,11 @@ impl Translator<'_> {
     }
 
     /// The narrowest store that turns `old` into `new`, as its width and its value.
-    pub(super) fn changed_part(&self, old: Value, new: Value, width: Width) -> (Width, Value) {
-        let Def::Bin(Add | Or, _, a, b) = self.f.def(new) else { return (width, new) };
+    pub(super) fn changed_part(&mut self, old: Value, new: Value, width: Width) -> (Width, Value) {
+        let (a, b) = match self.f.def(new) {
+            Def::Bin(Add | Or, _, a, b) => (a, b),
+            _ => (new, self.f.constant(0)),
+        };
         let keeps = |value: Value, low: Width| matches!(self.f.def(value), Def::Bin(And, _, of, mask) if of == old && self.f.as_constant(mask) == Some(width.mask() & !low.mask()));
         let parts = [W8, W16]
             .into_iter()

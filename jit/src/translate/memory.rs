@@ -254,11 +254,17 @@ impl<'a> Translator<'a> {
             }
             *only = first..=last;
         }
+        // An index that is scaled is tested before that, and the instruction scales it.
+        let scaled = self.f.with_constant(variable, Shl, width).filter(|&(_, by)| {
+            by + u64::from(space.shift) <= 3
+                && matches!(&windows[..], [only] if *only.start() == addend)
+        });
         let mut inside = self.f.constant(0);
         for window in &windows {
             let (first, last) = window.clone().into_inner();
-            let index = self.f.bin_constant(Sub, width, address, first);
-            let test = self.f.bin_constant(LeU, width, index, last - first);
+            let (index, by) =
+                scaled.unwrap_or_else(|| (self.f.bin_constant(Sub, width, address, first), 0));
+            let test = self.f.bin_constant(LeU, width, index, (last - first) >> by);
             inside = self.f.bin(Or, W32, inside, test);
             if self.assumes_no_code(site) {
                 self.free_of_code.push(
@@ -274,7 +280,8 @@ impl<'a> Translator<'a> {
             _ => (address, 0),
         };
         let offset = (start << space.shift).wrapping_add(space.base as u64) as i64;
-        let at = Address { index: Some(index), shift: space.shift, offset };
+        let (index, by) = scaled.unwrap_or((index, 0));
+        let at = Address { index: Some(index), shift: space.shift + by as u32, offset };
         if let Some(stack) = site.guard.stack {
             self.flush(path, on(stack));
         }
