@@ -9,7 +9,7 @@ use bootlace_runtime::layout::header;
 use super::alias::{Access, CellId, MAX_CELLS, Plan};
 use super::epochs::motion;
 use super::shape::Shape;
-use super::{Kind, Node, NodeId};
+use super::{Kind, Node, NodeId, Way};
 
 /// A value's home in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,9 +96,34 @@ impl Places {
 struct Summary {
     reads: Places,
     writes: Places,
+    /// The writes up to the first step that may exit, if there is one.
+    before_exit: Option<Places>,
     /// What cannot stay in a register across the node.
     spoils: Places,
     moves: [i32; StackId::COUNT],
+}
+
+fn may_exit(node: &Node, inst: &Inst, access: Option<&Access>) -> bool {
+    match *inst {
+        Inst::Bin { op, b, .. } => op.divides() && node.body().and_then(|body| body.known(b)).is_none(),
+        Inst::Load { .. } | Inst::Store { .. } => !matches!(access, Some(Access::Cells(_) | Access::Direct(_))),
+        Inst::Const { .. } | Inst::Select { .. } => false,
+        _ => inst.stack().is_none(),
+    }
+}
+
+/// What is written from a node on, up to the first guard or branch.
+fn overwrites(nodes: &[Node], summaries: &[Summary], start: NodeId) -> Places {
+    let (mut written, mut moves, mut id) = (Places::default(), [0; StackId::COUNT], start);
+    loop {
+        let summary = &summaries[id];
+        written.add(summary.before_exit.unwrap_or(summary.writes).before(&moves));
+        moves.iter_mut().zip(summary.moves).for_each(|(total, cells)| *total += cells);
+        match (&nodes[id].way, nodes[id].otherwise, summary.before_exit) {
+            (&Way::Goto(next), None, None) if next > id => id = next,
+            _ => return written,
+        }
+    }
 }
 
 impl Summary {
@@ -110,7 +135,11 @@ impl Summary {
             summary.spoils.slots[StackId::CALLS.index()] = 0;
         }
         for (step, inst) in node.body().into_iter().flat_map(|body| body.insts()) {
-            summary.inst(&inst, plan.accesses.get(&(id, step)), plan);
+            let access = plan.accesses.get(&(id, step));
+            if may_exit(node, &inst, access) {
+                summary.before_exit.get_or_insert(summary.writes);
+            }
+            summary.inst(&inst, access, plan);
         }
         let top = summary.moves[StackId::CALLS.index()];
         match node.call_depth {
@@ -177,8 +206,9 @@ pub struct LoopUse {
     /// Read in some round before they are written in it.
     pub reads: Places,
     pub writes: Places,
+    /// Written in each round before anything can leave the loop, so the old value is never wanted.
+    pub overwrites: Places,
     pub has_call: bool,
-    pub has_inner_loop: bool,
 }
 
 pub struct Liveness {
@@ -193,7 +223,7 @@ impl Liveness {
         let summaries: Vec<Summary> =
             nodes.iter().enumerate().map(|(id, node)| Summary::new(id, node, plan)).collect();
         let reads_before = |id: NodeId, after: Places| {
-            let Summary { reads, writes, spoils, moves } = &summaries[id];
+            let Summary { reads, writes, spoils, moves, .. } = &summaries[id];
             let mut live = after.before(moves);
             live.remove(*writes);
             live.remove(*spoils);
@@ -216,8 +246,8 @@ impl Liveness {
             }
             let (reads, writes) = scratch[header];
             let has_call = body.iter().any(|&id| matches!(nodes[id].kind, Kind::Call(_)));
-            let has_inner_loop = body[1..].iter().any(|&id| shape.is_header(id));
-            loops[header] = LoopUse { reads, writes, has_call, has_inner_loop };
+            let overwrites = overwrites(nodes, &summaries, header);
+            loops[header] = LoopUse { reads, writes, overwrites, has_call };
             body.iter().for_each(|&id| scratch[id] = Default::default());
         }
         let mut live = vec![Places::default(); nodes.len()];

@@ -49,13 +49,13 @@ impl Translator<'_> {
         let [taken, otherwise] = [0, 1].map(|arm| self.f.new_block(is_cold(arm)));
         // Cranelift lays out the first arm next, which keeps a loop together.
         let opposite = self.f.not(test);
-        self.end(
-            path,
-            match (nesting[0], counts[0]) >= (nesting[1], counts[1]) {
-                true => End::Branch(test, taken, otherwise),
-                false => End::Branch(opposite, otherwise, taken),
-            },
-        );
+        if (nesting[0], counts[0]) >= (nesting[1], counts[1]) {
+            node.successors().take(1).for_each(|to| self.prepare_back_edge(path, to));
+            self.end(path, End::Branch(test, taken, otherwise));
+        } else {
+            node.otherwise.into_iter().for_each(|(_, to)| self.prepare_back_edge(path, to));
+            self.end(path, End::Branch(opposite, otherwise, taken));
+        }
         let biased = counts.iter().any(|count| count * BIASED < runs);
         self.forks.insert(
             taken.0,

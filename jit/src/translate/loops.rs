@@ -8,16 +8,13 @@ use bootlace_runtime::ir::StackId;
 use super::Translator;
 use super::merge::places;
 use super::path::{Held, Path, Top};
-use crate::region::NodeId;
+use crate::region::{Node, NodeId, Way};
 use crate::region::epochs::Epoch;
 use crate::region::liveness::Place;
 use crate::ssa::{BlockId, End, Value};
 
 /// How many places that a loop reads are carried.
 const MAX_READ: usize = 24;
-/// A place that an innermost loop only writes is carried, which saves a store in each round, while
-/// the loop carries fewer than this.
-const MAX_WRITTEN: usize = 11;
 
 #[derive(Clone)]
 pub struct Header {
@@ -48,9 +45,9 @@ impl Translator<'_> {
         let mut carried: Vec<Place> = reads.iter().filter(varies).collect();
         carried.sort_by_key(|&place| !writes.contains(place));
         carried.truncate(MAX_READ);
-        if !usage.has_call && !usage.has_inner_loop {
-            let only_written = writes.iter().filter(|&place| !reads.contains(place)).filter(varies);
-            carried.extend(only_written.take(MAX_WRITTEN.saturating_sub(carried.len())));
+        // A place that is only written is stored in each round, unless carrying it costs nothing.
+        if !usage.has_call && !self.request.metered {
+            carried.extend(usage.overwrites.iter().filter(|&place| !reads.contains(place)).filter(varies));
         }
         let mut known = places([&*path]);
         known.extend(writes.iter().filter(|&place| path.get(place).is_none()));
@@ -102,6 +99,19 @@ impl Translator<'_> {
         path.contents.clear();
         self.f.block_mut(header.block).params = params;
         self.headers.insert(id, header);
+    }
+
+    /// Does a back edge's stores ahead of the branch that leads to it, which can then close the loop.
+    pub(super) fn prepare_back_edge(&mut self, path: &mut Path, mut to: NodeId) {
+        if let Node { way: Way::Goto(next), otherwise: None, call_depth: 0, .. } = self.nodes[to]
+            && self.nodes[to].body().is_some_and(|body| body.block.insts.is_empty())
+            && !self.shape.is_header(to)
+        {
+            to = next;
+        }
+        if let Some(dirty) = self.headers.get(&to).map(|header| header.dirty.clone()) {
+            self.flush(path, |place| !dirty.contains(&place));
+        }
     }
 
     pub(super) fn close_loop(&mut self, mut path: Path, id: NodeId) {
