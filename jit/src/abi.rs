@@ -19,7 +19,10 @@ use bootlace_runtime::layout::header;
 pub const FUEL: usize = header::TIER.start;
 /// The header word under which the host's stack pointer must not sink at a native call.
 pub const STACK_LIMIT: usize = FUEL + 8;
-const TOPS: usize = STACK_LIMIT + 8;
+/// The header word with the bytes that may still be copied or filled before an exit. Fuel counts
+/// blocks, so without it a loop of long copies could run far past a time limit.
+pub const BULK_BYTES: usize = STACK_LIMIT + 8;
+const TOPS: usize = BULK_BYTES + 8;
 const BUFFER: usize = TOPS + 8 * StackId::COUNT;
 
 /// How many values an exit can save.

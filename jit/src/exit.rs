@@ -41,7 +41,7 @@ impl Reason {
             Self::Depth => "stack depth",
             Self::Callee => "callee not compiled, or calls too deep",
             Self::Return => "unusual return",
-            Self::CodeWrite => "write to code",
+            Self::CodeWrite => "write to code, or a long copy",
             Self::Buffer => "input or output buffer",
             Self::Service => "host service",
             Self::Fuel => "fuel check",

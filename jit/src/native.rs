@@ -28,6 +28,9 @@ const RESERVED_STACK: usize = 2 * MAX_FRAME + (32 << 10);
 /// The host stack that is taken to be free where the system cannot say.
 const ASSUMED_STACK: usize = RESERVED_STACK + (32 << 10);
 
+/// The bytes that metered code may copy or fill in one visit.
+const METERED_BULK_BYTES: u64 = 1 << 20;
+
 /// A function in the executable memory of a [`Native`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Code {
@@ -56,6 +59,7 @@ pub struct Native {
     module: Option<JITModule>,
     context: Context,
     trampoline: Option<Code>,
+    bulk_bytes: u64,
     /// Boxed, because code holds their addresses.
     callees: FxHashMap<Pc, Box<AtomicUsize>>,
 }
@@ -73,6 +77,7 @@ impl Native {
             module,
             context: Context::new(),
             trampoline: None,
+            bulk_bytes: if convention.metered { METERED_BULK_BYTES } else { u64::MAX },
             callees: FxHashMap::default(),
         };
         let id = native.declare(&trampoline.signature);
@@ -142,6 +147,7 @@ impl Native {
             stacker::remaining_stack().unwrap_or(ASSUMED_STACK).checked_sub(RESERVED_STACK)?;
         let here = std::ptr::from_ref(&room).addr();
         state.write_raw(abi::STACK_LIMIT, Width::W64, here.saturating_sub(room) as u64);
+        state.write_raw(abi::BULK_BYTES, Width::W64, self.bulk_bytes);
         state.write_raw(abi::FUEL, Width::W64, fuel);
         for index in 0..state.stacks().len() {
             state.write_raw(
@@ -182,9 +188,15 @@ pub fn helper_address(helper: Helper) -> usize {
     pointer.expose_provenance()
 }
 
+/// Whether a copy or a fill is for the interpreter: it writes code, or is over the budget.
+///
 /// # Safety
 /// `marks` is 0, or `len` bytes from it are inside the mapping.
-unsafe fn holds_code(mapping: *mut u8, marks: usize, len: usize) -> bool {
+unsafe fn is_refused(mapping: *mut u8, marks: usize, len: usize) -> bool {
+    // SAFETY: the header's words are aligned, and nothing else runs.
+    let budget = unsafe { &mut *mapping.add(abi::BULK_BYTES).cast::<u64>() };
+    let Some(left) = budget.checked_sub(len as u64) else { return true };
+    *budget = left;
     // SAFETY: the caller's promise.
     marks != 0
         && unsafe { std::slice::from_raw_parts(mapping.add(marks), len) }
@@ -204,7 +216,7 @@ unsafe extern "C" fn copy(
 ) -> u64 {
     // SAFETY: native code has checked both ranges, and the code map is as long as its space.
     unsafe {
-        if holds_code(mapping, marks, len) {
+        if is_refused(mapping, marks, len) {
             return 1;
         }
         mapping.add(to).copy_from(mapping.add(from), len);
@@ -217,7 +229,7 @@ unsafe extern "C" fn copy(
 unsafe extern "C" fn fill(mapping: *mut u8, to: usize, byte: u64, len: usize, marks: usize) -> u64 {
     // SAFETY: native code has checked the range, and the code map is as long as its space.
     unsafe {
-        if holds_code(mapping, marks, len) {
+        if is_refused(mapping, marks, len) {
             return 1;
         }
         mapping.add(to).write_bytes(byte as u8, len);

@@ -3,6 +3,7 @@
 use std::io;
 
 use crate::code::{BlockId, Code};
+use crate::fuel::Pace;
 use crate::interpreter::Break;
 use crate::ir::{Pc, StackId, Temp};
 use crate::{Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Trap};
@@ -121,7 +122,7 @@ impl Machine {
     pub fn run(&mut self, device: &mut dyn Device, limits: &mut Limits) -> Stop {
         self.guest.drop_written_code();
         let metered = limits.any() || device.wants_ticks();
-        let mut run = Run { guest: &mut self.guest, device, limits, metered };
+        let mut run = Run { guest: &mut self.guest, device, limits, metered, pace: Pace::new() };
         let arrival = std::mem::replace(&mut self.arrival, Arrival::Outside);
         let Err(stop) = match self.tier.as_deref_mut() {
             Some(tier) => run.blocks::<true>(Some(tier), arrival),
@@ -140,6 +141,7 @@ struct Run<'a> {
     device: &'a mut dyn Device,
     limits: &'a mut Limits,
     metered: bool,
+    pace: Pace,
 }
 
 impl Run<'_> {
@@ -148,10 +150,14 @@ impl Run<'_> {
         mut tier: Option<&mut dyn Tier>,
         mut arrival: Arrival,
     ) -> Result<std::convert::Infallible, Stop> {
-        self.guest.fuel = self.limits.draw()?;
+        self.guest.fuel = self.limits.draw(self.pace.slice)?;
         loop {
             if self.guest.fuel == 0 {
                 self.next_slice()?;
+            }
+            self.guest.state.work += 1;
+            if self.guest.state.work > Pace::WORK {
+                self.look_up()?;
             }
             if self.guest.pc == Pc::HOST {
                 // Just what its block would do, sooner.
@@ -166,6 +172,7 @@ impl Run<'_> {
             {
                 self.guest.code.entry_mut(id).profile.called |= arrival == Arrival::Call;
                 resume = tier.run(self.guest, id, arrival, self.metered);
+                self.guest.state.work += resume.map_or(0, |_| Pace::VISIT);
             }
             let mut step = 0;
             match resume {
@@ -198,12 +205,21 @@ impl Run<'_> {
 
     #[cold]
     fn next_slice(&mut self) -> Result<(), Stop> {
+        self.look_up()?;
+        self.pace.end_slice();
+        self.guest.fuel = self.limits.draw(self.pace.slice)?;
+        Ok(())
+    }
+
+    /// Attends to the device and the limits.
+    #[cold]
+    fn look_up(&mut self) -> Result<(), Stop> {
+        self.guest.state.work = 0;
         if self.metered {
             self.guest.state.flush(self.device)?;
             self.device.tick(&self.guest.state)?;
         }
-        self.guest.fuel = self.limits.draw()?;
-        Ok(())
+        self.limits.check()
     }
 
     /// Deals with a block that broke off at `step`, and says where control goes.

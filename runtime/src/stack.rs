@@ -1,5 +1,6 @@
 //! A guest stack at run time.
 
+use crate::fuel::Pace;
 use crate::ir::{StackId, Width};
 use crate::layout::{Popped, StackArea};
 use crate::state::{read, write};
@@ -91,6 +92,7 @@ impl State {
         let top = stack.bottom + ((depth as usize) << stack.width.shift());
         if stack.popped == Popped::Forgotten && top > stack.top {
             self.memory[stack.top..top].fill(0);
+            self.work += (top - stack.top) as u64 / Pace::BYTES;
         }
         stack.top = top;
         Ok(())

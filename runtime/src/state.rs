@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use memmap2::{MmapMut, MmapOptions};
 
+use crate::fuel::Pace;
 use crate::ir::{SpaceId, Width};
 use crate::layout::{Layout, Popped, overlap};
 use crate::{Fault, FaultKind, Stack};
@@ -19,6 +20,8 @@ pub struct State {
     scrubbed: Range<usize>,
     /// Addresses of decoded code that changed since the machine last looked.
     pub(crate) code_writes: Vec<Range<u64>>,
+    /// The work since the machine last looked at the clock. See [`Pace::WORK`].
+    pub(crate) work: u64,
 }
 
 #[inline(always)]
@@ -63,7 +66,7 @@ impl State {
             .map(|area| area.bytes.clone())
             .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
             .unwrap_or(0..0);
-        let mut state = Self { memory, stacks, layout, scrubbed, code_writes: Vec::new() };
+        let mut state = Self { memory, stacks, layout, scrubbed, code_writes: Vec::new(), work: 0 };
         state.reset_buffers();
         Ok(state)
     }
@@ -121,6 +124,7 @@ impl State {
         len: u64,
     ) -> Result<&mut [u8], Fault> {
         let bytes = self.reach(space, address, len, true)?;
+        self.work += len / Pace::BYTES;
         if Some(space) == self.layout.code_space()
             && len > 0
             && self.holds_code(address..address + len)

@@ -105,8 +105,12 @@ struct Summary {
 
 fn may_exit(node: &Node, inst: &Inst, access: Option<&Access>) -> bool {
     match *inst {
-        Inst::Bin { op, b, .. } => op.divides() && node.body().and_then(|body| body.known(b)).is_none(),
-        Inst::Load { .. } | Inst::Store { .. } => !matches!(access, Some(Access::Cells(_) | Access::Direct(_))),
+        Inst::Bin { op, b, .. } => {
+            op.divides() && node.body().and_then(|body| body.known(b)).is_none()
+        }
+        Inst::Load { .. } | Inst::Store { .. } => {
+            !matches!(access, Some(Access::Cells(_) | Access::Direct(_)))
+        }
         Inst::Const { .. } | Inst::Select { .. } => false,
         _ => inst.stack().is_none(),
     }

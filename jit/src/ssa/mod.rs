@@ -76,7 +76,7 @@ impl Address {
 /// A function of the host that native code calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Helper {
-    /// `(to, from, len, code map or 0)`, all offsets. Gives 1, having done nothing, if it would write code.
+    /// `(to, from, len, code map or 0)`, all offsets. Gives 1, having done nothing, if the interpreter must.
     Copy,
     /// `(to, byte, len, code map or 0)`, likewise.
     Fill,

@@ -8,9 +8,9 @@ use bootlace_runtime::ir::StackId;
 use super::Translator;
 use super::merge::places;
 use super::path::{Held, Path, Top};
-use crate::region::{Node, NodeId, Way};
 use crate::region::epochs::Epoch;
 use crate::region::liveness::Place;
+use crate::region::{Node, NodeId, Way};
 use crate::ssa::{BlockId, End, Value};
 
 /// How many places that a loop reads are carried.
@@ -47,7 +47,9 @@ impl Translator<'_> {
         carried.truncate(MAX_READ);
         // A place that is only written is stored in each round, unless carrying it costs nothing.
         if !usage.has_call && !self.request.metered {
-            carried.extend(usage.overwrites.iter().filter(|&place| !reads.contains(place)).filter(varies));
+            carried.extend(
+                usage.overwrites.iter().filter(|&place| !reads.contains(place)).filter(varies),
+            );
         }
         let mut known = places([&*path]);
         known.extend(writes.iter().filter(|&place| path.get(place).is_none()));
