@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use bootlace::{Diagnostic, Error, Frame, Position, Stats, Trap};
+use bootlace_runtime::source::{self, Position as Place};
 
 /// An exit status other than success.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,14 +21,17 @@ pub enum Status {
 #[derive(Debug)]
 pub struct Failure {
     pub status: Status,
-    message: String,
-    position: Option<Box<Position>>,
+    /// A line for scripts to match, before the report.
+    headline: Option<String>,
+    message: Box<str>,
+    position: Option<Box<Place>>,
     footers: Vec<(Level<'static>, String)>,
 }
 
 impl Failure {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), position: None, footers: Vec::new() }
+        let message = message.into().into();
+        Self { status, headline: None, message, position: None, footers: Vec::new() }
     }
 
     /// A failure with [`Status::Usage`].
@@ -37,7 +41,7 @@ impl Failure {
 
     /// Adds the place, if it is known.
     pub fn at(self, position: Option<Position>) -> Self {
-        Self { position: position.map(Box::new), ..self }
+        Self { position: position.map(place_of).map(Box::new), ..self }
     }
 
     /// Adds what the user can do about it.
@@ -47,6 +51,7 @@ impl Failure {
     }
 
     pub fn print(&self) {
+        self.headline.iter().for_each(|line| say(line));
         let footers = self.footers.iter().map(|(level, text)| level.clone().message(text));
         emit(group(Level::ERROR, &self.message, self.position.as_deref()).elements(footers));
     }
@@ -62,6 +67,21 @@ impl From<Error> for Failure {
             _ => Status::Trap,
         };
         Self::new(status, error.to_string())
+    }
+}
+
+impl From<source::Diagnostic> for Failure {
+    fn from(source::Diagnostic { message, position }: source::Diagnostic) -> Self {
+        Self { position, ..Self::usage(message) }
+    }
+}
+
+impl From<bootlace_bootgen::Error> for Failure {
+    fn from(error: bootlace_bootgen::Error) -> Self {
+        let headline = error.reason.map(|reason| format!("m1macro: {reason}"));
+        let chain = Some(error.notes.join("\n")).filter(|chain| !chain.is_empty());
+        let footers = chain.map(|chain| (Level::NOTE, chain)).into_iter().collect();
+        Self { headline, footers, ..error.diagnostic.into() }
     }
 }
 
@@ -85,6 +105,10 @@ impl From<Trap> for Failure {
         }
         failure
     }
+}
+
+fn place_of(Position { file, line, column, excerpt, highlight, .. }: Position) -> Place {
+    Place { file, line, column, excerpt, highlight }
 }
 
 fn place(frame: &Frame) -> String {
@@ -125,7 +149,15 @@ fn cycle<T: PartialEq>(items: &[T]) -> (usize, usize) {
 /// Prints warnings.
 pub fn warnings(warnings: &[Diagnostic]) {
     for warning in warnings {
-        emit(group(Level::WARNING, &warning.message, warning.position.as_ref()));
+        let place = warning.position.clone().map(place_of);
+        emit(group(Level::WARNING, &warning.message, place.as_ref()));
+    }
+}
+
+/// Prints warnings that come from an inner crate and not through the library.
+pub fn remarks(warnings: &[source::Diagnostic]) {
+    for warning in warnings {
+        emit(group(Level::WARNING, &warning.message, warning.position.as_deref()));
     }
 }
 
@@ -157,7 +189,7 @@ pub fn cause(error: &io::Error) -> String {
     }
 }
 
-fn group<'a>(level: Level<'a>, message: &'a str, position: Option<&'a Position>) -> Group<'a> {
+fn group<'a>(level: Level<'a>, message: &'a str, position: Option<&'a Place>) -> Group<'a> {
     let group = Group::with_title(level.primary_title(message));
     let Some(at) = position else { return group };
     let (line, column) = (at.line as usize, at.column as usize);
@@ -177,7 +209,8 @@ fn emit(group: Group<'_>) {
     say(&if plain { Renderer::plain() } else { Renderer::styled() }.render(&[group]));
 }
 
-fn say(text: &str) {
+/// Prints a line.
+pub fn say(text: &str) {
     // If standard error is closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{text}");
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use bootlace::{Engine, Language, Module};
+use bootlace_runtime::source::Source;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::report::{self, Failure};
@@ -76,6 +77,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
         return Err(unreadable(path, &error));
     }
     Ok(bytes)
+}
+
+/// The text of a file, however it was saved.
+pub fn text(path: &Path) -> Result<Source, Failure> {
+    Ok(Source::new(name(path), &read(path)?)?)
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Failure {

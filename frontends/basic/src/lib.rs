@@ -14,6 +14,7 @@ mod lower;
 mod machine;
 mod memory;
 mod parser;
+mod plain;
 mod program;
 mod prompt;
 mod services;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};
 
+pub use plain::PlainLine;
 use program::{Code, Lines};
 pub use prompt::{Entered, Prompt};
 
@@ -41,6 +43,11 @@ impl Basic {
     pub fn new(source: Source) -> Result<Self, Diagnostic> {
         let (lines, warnings) = file::read(&Arc::new(source))?;
         Ok(Self { code: Arc::new(Code::new(&lines, None)), lines, warnings })
+    }
+
+    /// The program without the hosted additions, or the first line that needs one.
+    pub fn plain_lines(&self) -> Result<Vec<PlainLine>, Diagnostic> {
+        plain::rewrite(&self.lines)
     }
 }
 

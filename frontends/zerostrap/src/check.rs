@@ -1,4 +1,4 @@
-//! Finds the unknown macros and labels that a program can be seen to reach.
+//! Finds the unknown macros and labels, and the additions, that a program can be seen to reach.
 //!
 //! The walk follows calls, and every label whose number appears in reached text. It tracks which
 //! stack cells are literals, and carries them past a call by the macro's effect on the depth.
@@ -6,13 +6,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use bootlace_runtime::source::Diagnostic;
+use bootlace_runtime::source::{Diagnostic, Position};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Zerostrap;
 use crate::lower::{arithmetic, unknown_macro};
 use crate::tables::Step;
-use crate::token::Token;
+use crate::token::{END_MARK, Token};
 
 /// Macros nested deeper than this have an unknown effect.
 const MAX_NESTING: usize = 48;
@@ -72,20 +72,43 @@ struct Checker<'a> {
     seen: FxHashSet<usize>,
     pending: Vec<usize>,
     found: BTreeMap<usize, (usize, String)>,
+    output: Option<Range<usize>>,
+    call_before_end_mark: Option<Range<usize>>,
 }
 
-pub fn warnings(program: &Zerostrap) -> Vec<Diagnostic> {
+/// A use of each addition to the original language, if one is reached.
+#[derive(Debug)]
+pub struct Additions {
+    /// A `.` that writes a byte.
+    pub output: Option<Position>,
+    /// A macro's name with `終` straight after it.
+    pub call_before_end_mark: Option<Position>,
+}
+
+fn check(program: &Zerostrap) -> Checker<'_> {
     let mut checker = Checker {
         program,
         effects: FxHashMap::default(),
         seen: FxHashSet::default(),
         pending: vec![0],
         found: BTreeMap::new(),
+        output: None,
+        call_before_end_mark: None,
     };
     while let Some(start) = checker.pending.pop() {
         checker.walk(start);
     }
-    let found = checker.found.into_iter();
+    checker
+}
+
+pub fn additions(program: &Zerostrap) -> Additions {
+    let Checker { output, call_before_end_mark, .. } = check(program);
+    let place = |span: Option<Range<usize>>| span.map(|span| program.source.position(span));
+    Additions { output: place(output), call_before_end_mark: place(call_before_end_mark) }
+}
+
+pub fn warnings(program: &Zerostrap) -> Vec<Diagnostic> {
+    let found = check(program).found.into_iter();
     found
         .map(|(start, (end, message))| Diagnostic::at(program.source.position(start..end), message))
         .collect()
@@ -114,7 +137,13 @@ impl Checker<'_> {
                         return;
                     }
                 }
+                Step::Output => {
+                    self.output.get_or_insert(span.clone());
+                }
                 Step::Call(body) => {
+                    if text[at..].starts_with(END_MARK) {
+                        self.call_before_end_mark.get_or_insert(span.clone());
+                    }
                     self.pending.push(body);
                     let effect = self.effect(body, 0);
                     match effect.cells {

@@ -17,7 +17,8 @@ use std::sync::Arc;
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};
 
-use tables::Tables;
+pub use check::Additions;
+use tables::{Step, Tables};
 
 /// A zerostrap program. Any text is one: an unknown name is an error only when it is reached.
 #[derive(Debug)]
@@ -30,6 +31,16 @@ impl Zerostrap {
     /// Indexes the labels and macros of `source`.
     pub fn new(source: Source) -> Self {
         Self { tables: Tables::new(source.text()), source }
+    }
+
+    /// Where the program can be seen to reach what only some interpreters have.
+    pub fn additions(&self) -> Additions {
+        check::additions(self)
+    }
+
+    /// Whether the program defines this macro.
+    pub fn has_macro(&self, name: &[u8]) -> bool {
+        matches!(self.tables.step(name), (Step::Call(_), ..))
     }
 }
 

@@ -4,7 +4,7 @@
 pub const MAX_NAME: usize = 255;
 
 const ESCAPE: u8 = 0x1B;
-const END_MARK: &[u8] = "終".as_bytes();
+pub const END_MARK: &[u8] = "終".as_bytes();
 
 /// One step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
