@@ -52,8 +52,7 @@ fn line_start(assembly: &Assembly, at: Origin) -> usize {
     before.iter().rposition(|&byte| byte == b'\n').map_or(0, |newline| newline + 1)
 }
 
-/// The syntax of listings, which the names of the mnemonics follow.
-pub fn formatter() -> IntelFormatter {
+fn formatter() -> IntelFormatter {
     let mut formatter = IntelFormatter::new();
     let options = formatter.options_mut();
     options.set_hex_prefix("0x");

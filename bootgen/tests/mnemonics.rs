@@ -1,0 +1,68 @@
+//! Checks every name in the file of mnemonics against a disassembler.
+
+use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter, MemorySizeOptions, OpKind};
+
+/// Names that are not whole instructions.
+const PREFIXES: [&str; 1] = ["o16"];
+
+/// The name that `bytes` should have in one mode, if the operands after them are all 0x11.
+fn name(bytes: &[u8], bitness: u32) -> Option<String> {
+    let padded = [bytes, &[0x11; 16]].concat();
+    let mut decoder = Decoder::new(bitness, &padded, DecoderOptions::NONE);
+    let instruction = decoder.decode();
+    let sizes = decoder.get_constant_offsets(&instruction);
+    let (displacement, immediate) = (sizes.displacement_size(), sizes.immediate_size());
+    if bytes.len() + displacement + immediate + sizes.immediate_size2() != instruction.len() {
+        return None;
+    }
+
+    let mut formatter = IntelFormatter::new();
+    formatter.options_mut().set_memory_size_options(MemorySizeOptions::Minimal);
+    formatter.options_mut().set_show_branch_size(false);
+    let mut name = String::new();
+    formatter.format_mnemonic(&instruction, &mut name);
+    for index in 0..formatter.operand_count(&instruction) {
+        let mut text = String::new();
+        formatter.format_operand(&instruction, &mut text, index).unwrap();
+        let operand = formatter.get_instruction_operand(&instruction, index).unwrap();
+        let text = match operand.map(|operand| instruction.op_kind(operand)) {
+            Some(OpKind::NearBranch16 | OpKind::NearBranch32 | OpKind::NearBranch64) => {
+                if immediate == 1 { String::new() } else { format!("rel{}", 8 * immediate) }
+            }
+            Some(OpKind::FarBranch16 | OpKind::FarBranch32) => format!("far{}", 8 * immediate),
+            Some(OpKind::Memory) => placeholder(&text, 'd', displacement).replace(" ptr ", ""),
+            // The operands of a string instruction go without saying.
+            _ if text.contains('[') => String::new(),
+            _ => placeholder(&text, 'i', immediate),
+        };
+        name += &if text.is_empty() { text } else { format!("_{text}") };
+    }
+    Some(name.replace(" far_", "_").replace(' ', "_"))
+}
+
+fn placeholder(text: &str, letter: char, size: usize) -> String {
+    match size {
+        0 => text.into(),
+        _ => text.replace(&format!("{}h", "11".repeat(size)), &format!("{letter}{}", 8 * size)),
+    }
+}
+
+#[test]
+fn every_name_says_what_its_bytes_do() {
+    let mut wrong = Vec::new();
+    let mut checked = 0;
+    for line in include_str!("../sectors/x86.M1").lines() {
+        let ["DEFINE", defined, hex, ..] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
+        let bytes: Vec<u8> = (0..hex.len()).step_by(2).map(byte).collect();
+        let names: Vec<_> =
+            [16, 32, 64].into_iter().filter_map(|bits| name(&bytes, bits)).collect();
+        if !PREFIXES.contains(&defined) && !names.iter().any(|name| name == defined) {
+            wrong.push(format!("{defined} is {hex}, which is {names:?}"));
+        }
+        checked += 1;
+    }
+    assert!(checked > 100 && wrong.is_empty(), "{}", wrong.join("\n"));
+}
