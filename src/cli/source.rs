@@ -84,6 +84,7 @@ pub fn text(path: &Path) -> Result<Source, Failure> {
     Ok(Source::new(name(path), &read(path)?)?)
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> Failure {
+/// The failure to read an input.
+pub fn unreadable(path: &Path, error: &io::Error) -> Failure {
     Failure::usage(format!("cannot read {}: {}", name(path), report::cause(error)))
 }

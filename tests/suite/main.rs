@@ -1,8 +1,10 @@
 //! The tests of the library and the command, in one binary so that they link once.
 
 mod basic;
+mod bench;
 mod cli;
 mod comun;
+mod embedding;
 mod programs;
 mod support;
 mod zerostrap;
