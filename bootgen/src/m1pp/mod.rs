@@ -43,12 +43,14 @@ pub struct Expander<'a> {
     macros: HashMap<Vec<u8>, Rc<Macro>>,
     streams: Vec<Stream>,
     expanded: usize,
+    /// The output of the files before this one, in bytes.
+    written: usize,
 }
 
 impl<'a> Expander<'a> {
     pub fn new(files: &'a mut Files) -> Self {
         let (arena, macros, streams) = Default::default();
-        Self { files, arena, macros, streams, expanded: 0 }
+        Self { files, arena, macros, streams, expanded: 0, written: 0 }
     }
 
     pub fn expand(&mut self, file: usize) -> std::result::Result<Text, Error> {
@@ -76,12 +78,13 @@ impl<'a> Expander<'a> {
                     None => output.push(self.arena.text(token), token.origin),
                 },
             }
-            if output.bytes.len() > MAX_OUTPUT {
+            if self.written + output.bytes.len() > MAX_OUTPUT {
                 let message = format!("the output passes {} MiB", MAX_OUTPUT >> 20);
                 return fail(Reason::OutputOverflow, token.origin, message);
             }
         }
         output.end_line();
+        self.written += output.bytes.len();
         Ok(output)
     }
 

@@ -2,13 +2,15 @@
 
 use std::fmt::{self, Display, Formatter};
 
+// Each limit counts all the files of one run.
+
 /// Bytes of token text, read or made.
 pub const MAX_TEXT: usize = 16 << 20;
-/// Tokens in one file.
+/// Tokens of source.
 pub const MAX_TOKENS: usize = 2 << 20;
 /// Tokens that all expansions make together. A call counts as one, and a long token as several.
 pub const MAX_EXPANDED: usize = 4 << 20;
-/// Bytes of output for one file.
+/// Bytes of output.
 pub const MAX_OUTPUT: usize = 16 << 20;
 pub const MAX_MACROS: usize = 65_536;
 pub const MAX_ARGUMENTS: usize = 64;

@@ -29,20 +29,24 @@ pub struct Token {
 
 /// The text of all tokens.
 #[derive(Default)]
-pub struct Arena(Vec<u8>);
+pub struct Arena {
+    text: Vec<u8>,
+    /// How many tokens came from files.
+    lexed: usize,
+}
 
 impl Arena {
     pub fn text(&self, token: Token) -> &[u8] {
-        &self.0[token.start as usize..][..token.len as usize]
+        &self.text[token.start as usize..][..token.len as usize]
     }
 
     pub fn token(&mut self, kind: Kind, text: &[u8], origin: Origin) -> Result<Token> {
-        let start = self.0.len();
+        let start = self.text.len();
         if start + text.len() > MAX_TEXT {
             let message = format!("the text of all tokens passes {} MiB", MAX_TEXT >> 20);
             return fail(Reason::TextOverflow, origin, message);
         }
-        self.0.extend_from_slice(text);
+        self.text.extend_from_slice(text);
         Ok(Token { kind, tight: false, start: start as u32, len: text.len() as u32, origin })
     }
 
@@ -77,8 +81,9 @@ impl Arena {
                 _ => (Kind::Word, rest.iter().take_while(|&&byte| !ends_word(byte)).count()),
             };
             let origin = Origin::new(file, at, len);
-            if tokens.len() == MAX_TOKENS {
-                let message = format!("a file may have at most {MAX_TOKENS} tokens");
+            self.lexed += 1;
+            if self.lexed > MAX_TOKENS {
+                let message = format!("the source may have at most {MAX_TOKENS} tokens");
                 return fail(Reason::TokenOverflow, origin, message);
             }
             let token = self.token(kind, &rest[..len], origin)?;

@@ -47,8 +47,12 @@ fn a_trap_has_its_chain_and_spoils_nothing() {
         let mut guest = loaded(&engine, language, text);
         for _ in 0..3 {
             let trap = trap(guest.call::<3, 3>("ratio", [9, 1, 0]));
-            let lines: Vec<_> = trap.frames.iter().map(|f| f.position.as_ref().unwrap().line).collect();
-            assert_eq!((trap.kind, lines, trap.omitted_frames), (TrapKind::DivisionByZero, vec![1, 2], 0));
+            let lines: Vec<_> =
+                trap.frames.iter().map(|f| f.position.as_ref().unwrap().line).collect();
+            assert_eq!(
+                (trap.kind, lines, trap.omitted_frames),
+                (TrapKind::DivisionByZero, vec![1, 2], 0)
+            );
             assert_eq!(trap.frames[1].function.as_deref(), Some("divide"));
             assert_eq!(guest.call("ratio", [6, 3]).unwrap(), [2, 7]);
         }
@@ -63,7 +67,7 @@ fn a_stopped_call_goes_on_or_is_given_up() {
         let mut guest = loaded(&engine, language, text);
         guest.set_fuel(Some(100));
         assert!(matches!(guest.call::<2, 2>("sum", [8, HOT]), Err(Error::OutOfFuel)));
-        assert_eq!(guest.results(), []);
+        assert!(guest.results().is_empty());
         while {
             guest.set_fuel(Some(997));
             matches!(guest.run(), Err(Error::OutOfFuel))
