@@ -135,6 +135,15 @@ fn the_largest_program_is_loaded_whole() {
 
 #[test]
 #[ignore = "needs qemu-system-i386"]
+fn the_loader_reports_a_disk_that_is_cut_short() {
+    let folder = Scratch::with("a.bas", "10 print 1");
+    folder.run("boot a.bas -o disk.img").success();
+    folder.write("short.img", &folder.read("disk.img")[..8192]);
+    Qemu::boot(&folder.path("short.img"), Drive::HardDisk).wait_for_screen("cannot read the disk");
+}
+
+#[test]
+#[ignore = "needs qemu-system-i386"]
 fn random_arithmetic_gives_the_same_values() {
     fn expression(random: &mut fastrand::Rng, depth: u32) -> String {
         let edges = ["0", "1", "2", "255", "32767", "32768", "65535", "a", "b", "c", ""];
