@@ -28,7 +28,7 @@ pub fn rewrite(lines: &Lines) -> Result<Vec<PlainLine>, Diagnostic> {
         let (text, statement) = (&line.text, statement(line)?);
         if lists && statement != text.statement() {
             return Err(text.remark(
-                "the boot sector keeps this line in another form, so `list` would not show it as it is",
+                "the boot sector keeps this line in another form, which `list` would show",
             ));
         }
         // A jump to a line that is missing goes on at the next, as it does after a remark.
@@ -58,10 +58,12 @@ fn statement(line: &Line) -> Result<Vec<u8>, Diagnostic> {
         return lacks(line.span(index), "arrays");
     }
 
-    let mut plain = match () {
-        () if action.sees("rem") => text[..start].trim_ascii_end().to_vec(),
-        () if action.sees("end") => [&text[..start], b"goto 1000"].concat(),
-        () => text.to_vec(),
+    let mut plain = if action.sees("rem") {
+        text[..start].trim_ascii_end().to_vec()
+    } else if action.sees("end") {
+        [&text[..start], b"goto 1000"].concat()
+    } else {
+        text.to_vec()
     };
     let mut quoted = false;
     for byte in &mut plain {
