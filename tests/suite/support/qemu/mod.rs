@@ -102,7 +102,10 @@ impl Qemu {
     pub fn type_keys(&mut self, text: impl AsRef<[u8]>) {
         for chord in keys::chords(text.as_ref()) {
             self.wait_until("a key to be read", Self::keyboard_is_idle);
-            let event = |key: &str, down: bool| json!({"type": "key", "data": {"down": down, "key": {"type": "qcode", "data": key}}});
+            let event = |key: &str, down: bool| {
+                let key = json!({"type": "qcode", "data": key});
+                json!({"type": "key", "data": {"down": down, "key": key}})
+            };
             let presses = chord.iter().map(|key| event(key, true));
             let events: Vec<_> =
                 presses.chain(chord.iter().rev().map(|key| event(key, false))).collect();
