@@ -67,7 +67,7 @@ fn a_stopped_call_goes_on_or_is_given_up() {
         let mut guest = loaded(&engine, language, text);
         guest.set_fuel(Some(100));
         assert!(matches!(guest.call::<2, 2>("sum", [8, HOT]), Err(Error::OutOfFuel)));
-        assert_eq!(guest.results(), []);
+        assert!(guest.results().is_empty());
         while {
             guest.set_fuel(Some(997));
             matches!(guest.run(), Err(Error::OutOfFuel))
