@@ -4,11 +4,14 @@
 
 #![forbid(unsafe_code)]
 
+mod asm;
 mod bench;
+mod boot;
 mod check;
 mod compile;
 mod completions;
 mod dump;
+mod m1pp;
 mod options;
 mod output;
 mod pc;
@@ -49,6 +52,9 @@ subcommands! {
     Compile(compile::Command),
     Dump(dump::Command),
     Bench(bench::Command),
+    Boot(boot::Command),
+    M1pp(m1pp::Command),
+    Asm(asm::Command),
     Completions(completions::Command),
 }
 

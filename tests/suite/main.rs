@@ -2,6 +2,7 @@
 
 mod basic;
 mod bench;
+mod boot;
 mod cli;
 mod comun;
 mod embedding;

@@ -2,12 +2,14 @@
 
 mod command;
 pub mod differential;
+mod qemu;
 mod scratch;
 mod tmux;
 
 use std::path::{Path, PathBuf};
 
 pub use command::{Finished, bootlace, finish, wait};
+pub use qemu::{DRIVES, Drive, Qemu};
 pub use scratch::Scratch;
 pub use tmux::Tmux;
 
