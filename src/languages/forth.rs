@@ -5,12 +5,12 @@ use std::io;
 use std::sync::Arc;
 
 use bootlace_forth::{Forth, Prompt};
-use bootlace_runtime::Guest;
 use bootlace_runtime::source::Source;
+use bootlace_runtime::{Guest, Machine};
 
 use super::Entry;
 use crate::session::{Dialogue, Open, Turn};
-use crate::{Diagnostic, Error, Instance, Module};
+use crate::{Diagnostic, Engine, Error, Instance, Module};
 
 /// The blocks of IR after which a check gives up: a second or so of interpretation.
 const CHECK_FUEL: u64 = 1 << 26;
@@ -21,15 +21,36 @@ pub(super) const ENTRY: Entry = Entry {
     load: |file, _| Ok(Arc::new(Forth::new(file.name, file.bytes)?)),
 };
 
-pub(super) const PROMPT: Open = |_| Box::new(Prompt::default());
+pub(super) const PROMPT: Open =
+    |module| Box::new(Interpreter { prompt: Prompt::default(), engine: module.engine.clone() });
 
-impl Dialogue for Prompt {
-    fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
+struct Interpreter {
+    prompt: Prompt,
+    engine: Engine,
+}
+
+impl Interpreter {
+    fn interpret(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
         let guest = &mut instance.machine.guest;
-        Prompt::enter(self, Turn::FILE, turn.number, turn.text, guest).map_err(Error::Setup)?;
+        self.prompt.enter(Turn::FILE, turn.number, turn.text, guest).map_err(Error::Setup)?;
         instance.resume(turn.console)?;
         turn.leaves = !Prompt::is_waiting(&instance.machine.guest);
         Ok(())
+    }
+}
+
+impl Dialogue for Interpreter {
+    fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
+        let result = self.interpret(instance, turn);
+        let guest = &instance.machine.guest;
+        if !matches!(result, Err(Error::Trap(_))) || !self.prompt.is_broken(guest) {
+            return result;
+        }
+        let guest = self.prompt.renew(guest).map_err(Error::Setup)?;
+        instance.machine = Machine::new(guest, self.engine.tier());
+        let message = "the system had been overwritten, so it has started afresh".into();
+        turn.warnings.push(Diagnostic { message, position: None });
+        self.interpret(instance, turn)
     }
 
     fn acknowledgement(&self, instance: &Instance) -> &'static str {

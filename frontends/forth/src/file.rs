@@ -31,7 +31,8 @@ impl Reader {
         Self { text, next: 0, line: 0 }
     }
 
-    fn rest(&self) -> &[u8] {
+    /// What has not been read.
+    pub fn rest(&self) -> &[u8] {
         self.text.source.text().get(self.next..).unwrap_or_default()
     }
 

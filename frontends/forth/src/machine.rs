@@ -25,6 +25,7 @@ const SYSTEM_BUFFERS: u64 = 448 << 10;
 
 pub struct Loaded {
     pub host: Host,
+    pub setup: Setup,
     /// Whether the image holds the Forth system, whose variables then mean something.
     pub has_system: bool,
     /// Where a listing of the IR starts, besides the entry.
@@ -64,7 +65,8 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
         host.program = Some(text.clone());
     }
     program.afterwards.iter().for_each(|text| host.queue(text.clone()));
-    Ok(Guest::new(state, Box::new(Loaded { host, has_system, roots: Vec::new() }), Pc(ORIGIN)))
+    let loaded = Loaded { host, setup: setup.clone(), has_system, roots: Vec::new() };
+    Ok(Guest::new(state, Box::new(loaded), Pc(ORIGIN)))
 }
 
 impl Loaded {

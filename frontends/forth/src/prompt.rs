@@ -9,13 +9,16 @@ use bootlace_runtime::Guest;
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::Source;
 
-use crate::machine::Loaded;
+use crate::Forth;
+use crate::machine::{self, Loaded};
 use crate::source_map::Text;
 
 /// Feeds lines to a Forth guest.
 #[derive(Debug, Default)]
 pub struct Prompt {
     started: bool,
+    /// Whether the last line had to bring the guest back to its prompt.
+    restarted: bool,
 }
 
 impl Prompt {
@@ -32,7 +35,8 @@ impl Prompt {
         if !*has_system {
             return Err("the bytecode does not hold the Forth system, so it has no prompt".into());
         }
-        if std::mem::replace(&mut self.started, true) && !host.is_waiting {
+        self.restarted = std::mem::replace(&mut self.started, true) && !host.is_waiting;
+        if self.restarted {
             host.drop_queue();
             for stack in [DATA, RETURNS] {
                 guest.state.set_depth(stack, 0).expect("any stack can be empty");
@@ -43,6 +47,19 @@ impl Prompt {
         (host.is_session, host.is_waiting) = (true, false);
         host.queue(Text::new(Source::verbatim(file, [line, b"\n"].concat()), number));
         Ok(())
+    }
+
+    /// Whether a guest that has trapped did so on its way back to the prompt, which means that the
+    /// program has written over the system.
+    pub fn is_broken(&self, guest: &Guest) -> bool {
+        self.restarted && Loaded::of(&*guest.frontend).host.has_queued_line()
+    }
+
+    /// A guest with the same setup as a broken one, and with nothing but the system in it.
+    pub fn renew(&mut self, broken: &Guest) -> Result<Guest, String> {
+        *self = Self::default();
+        let empty = Forth::new("", b"").expect("nothing is valid source");
+        machine::load(&empty, &Loaded::of(&*broken.frontend).setup)
     }
 
     /// Whether a guest that has halted wants another line. If not, it has said `bye`.

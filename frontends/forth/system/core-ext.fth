@@ -41,7 +41,7 @@ internal
 \ Does `xt` with the body of a word now, or compiles that.
 : with-body ( nt xt -- )
    swap name>xt >body swap  state @ if swap literal, compile, else execute then ;
-: wrong-name ( nt -- )  name>string 2dup token! -32 throw-about ;
+: wrong-name ( nt -- )  name>string -32 throw-about ;
 : next-deferred ( "name" -- nt )  next-word dup flags defer-flag and 0= if wrong-name then ;
 
 \ An xt ( addr u -- flag ) that compiles a store to the local of that name, if there is one.
@@ -76,6 +76,7 @@ table-mask @ constant first-mask
 
 \ Gives back the dictionary from the header `nt` on.
 : prune ( nt -- )
+   0 defining !
    begin latest @ over < 0= while
       latest @  dup previous-name latest !
       dup flags revealed-flag and if unlink else drop then

@@ -19,6 +19,11 @@
 synonym endif then
 : { ( "names" -- )  s" }" declare-locals ; immediate compile-only
 : vocabulary ( "name" -- )  create wordlist , does> @ first-list ! ;
+: >order ( wid -- )  >r get-order r> swap 1+ set-order ;
+3 constant environment-wordlist
+: latestxt ( -- xt )  latest @ name>xt ;
+: alias ( xt "name" -- )  next-name header latest @ 12 + l! reveal ;
+: under+ ( n x n -- n x )  rot + swap ; inline
 
 1 constant stdin
 2 constant stdout

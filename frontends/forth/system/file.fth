@@ -30,7 +30,8 @@
 
 internal
 \ Throws if a definition is open, other than the one with the header `nt`.
-: ?closed ( nt | 0 -- )  defining @ <> defining @ and ?dup if name>string -39 throw-about then ;
+: ?closed ( nt | 0 -- )
+   defining @ <> state @ and defining @ and ?dup if name>string -39 throw-about then ;
 
 external
 : include-file ( fileid -- )

@@ -19,7 +19,7 @@ internal
    0 depth!  0 rdepth!
    rehashing @ if first-table first-mask rehash then
    defining @ ?dup if prune then
-   0 defining !  0 #locals !  0 #pending !  0 subject-code !  converse ;
+   0 #locals !  0 #pending !  0 subject-code !  converse ;
 
 : cold ( -- )
    partition empty-heap reset-input

@@ -22,6 +22,11 @@ impl Host {
         self.queued.push_back(Reader::new(text));
     }
 
+    /// Whether the prompt has a line still to read.
+    pub fn has_queued_line(&self) -> bool {
+        self.queued.iter().any(|reader| !reader.rest().is_empty())
+    }
+
     /// Drops the text that the prompt has not read.
     pub fn drop_queue(&mut self) {
         self.queued.clear();

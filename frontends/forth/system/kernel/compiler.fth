@@ -60,8 +60,6 @@ $5C0500 constant case-kind
 : back, ( addr tag kind opcode -- )
    >r ?tag  dup #locals @ > if -22 throw then  keep-locals  r> jump, aim ;
 
-\ The header of the colon definition that is open, or 0.
-variable defining
 \ The `#locals` of the innermost open DO, or -1.
 variable loop-locals
 

@@ -96,4 +96,8 @@ variable rehashing
    here >r  0 l,  latest @ l,  2dup hash current @ + l,  0 l,  0 c,  dup c, bytes,
    r> latest ! ;
 
-: reveal ( -- )  revealed-flag flag!  latest @ link  1 #names +! ;
+\ The header of the colon definition that is open, or 0. One that a caught exception has left
+\ open counts as closed once another word is made.
+variable defining
+
+: reveal ( -- )  revealed-flag flag!  latest @ link  1 #names +!  0 defining ! ;

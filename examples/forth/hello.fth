@@ -1,0 +1,3 @@
+: greet ( -- )  ." Hello, world!" cr ;
+
+greet
