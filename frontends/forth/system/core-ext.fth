@@ -28,10 +28,6 @@
 \ Values and deferred words
 
 internal
-16 constant value-flag
-32 constant 2value-flag
-64 constant defer-flag
-
 \ Makes the latest CREATE go on with the code of `xt`, four bytes at most, all copied in line.
 : extend ( xt -- )
    dup 1- c@  latest @ name>xt >r  dup 5 + r@ 1- c!  1+ r> 5 + swap move ;
@@ -56,13 +52,13 @@ external
    next-word
    dup flags [ value-flag defer-flag or ] literal and if ['] ! with-body exit then
    dup flags 2value-flag and if ['] 2! with-body exit then
-   wrong-name ; immediate
+   wrong-name ; dual
 
 : defer ( "name" -- )  create ['] unset , ['] perform extend defer-flag flag! ;
 : defer@ ( xt -- xt )  >body @ ; inline
 : defer! ( xt xt -- )  >body ! ; inline
-: is ( xt "name" -- )  next-deferred ['] ! with-body ; immediate
-: action-of ( "name" -- xt )  next-deferred ['] @ with-body ; immediate
+: is ( xt "name" -- )  next-deferred ['] ! with-body ; dual
+: action-of ( "name" -- xt )  next-deferred ['] @ with-body ; dual
 
 \ Markers
 
@@ -125,7 +121,7 @@ internal
    2dup + strings - ring-used ! ;
 
 external
-: s\" ( "text" -- | addr u )  parse-escaped state @ if string, then ; immediate
+: s\" ( "text" -- | addr u )  parse-escaped state @ if string, then ; dual
 
 \ Input
 

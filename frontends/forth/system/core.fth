@@ -18,9 +18,19 @@
 : while ( dest -- orig dest )  op-qnbranch16 forward, 2swap ; immediate compile-only
 : repeat ( orig dest -- )  dest-kind op-branch16 back, resolve ; immediate compile-only
 
+\ A dual word looks at STATE to tell which of its two meanings is wanted. Its compilation
+\ semantics are therefore to run it in compilation state, whatever the state is.
+internal
+: dual ( -- )  immediate dual-flag flag! ;
+: as-compiling ( xt -- )  state @ >r  ] execute  r> state ! ;
+: compiler ( nt -- xt xt )
+   dup name>xt swap flags  dup dual-flag and if drop ['] as-compiling exit then
+   immediate-flag and if ['] execute else ['] compile, then ;
+
+external
 : postpone ( "name" -- )
-   next-word dup name>xt swap flags immediate-flag and
-   if compile, else literal, ['] compile, compile, then ; immediate compile-only
+   next-word compiler  dup ['] execute = if drop else swap literal, then compile,
+; immediate compile-only
 
 \ Defining words
 \
@@ -31,7 +41,6 @@
    next-name header code-field literal, op-exit c, inline reveal ;
 
 internal
-8 constant created-flag
 : created ( addr u -- )
    header  here 11 + negate 7 and  here over 0 fill allot  code-field
    op-lit32 c, here 9 + l, op-exit c, inline 0 l,  created-flag flag! reveal ;
@@ -131,8 +140,8 @@ variable ring-used
    state @ if string, exit then  dup transient swap 2dup >r >r move r> r> ;
 
 external
-: s" ( "text" -- | addr u )  [char] " parse keep-string ; immediate
-: ." ( "text" -- )  [char] " parse  state @ if string, postpone type else type then ; immediate
+: s" ( "text" -- | addr u )  [char] " parse keep-string ; dual
+: ." ( "text" -- )  [char] " parse  state @ if string, postpone type else type then ; dual
 
 internal
 create word-buffer 257 allot

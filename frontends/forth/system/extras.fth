@@ -8,6 +8,18 @@
 : 0>= ( n -- flag )  0 >= ; inline
 : u<= ( u u -- flag )  u> 0= ; inline
 : u>= ( u u -- flag )  u< 0= ; inline
+: d<> ( d d -- flag )  d= 0= ;
+: d> ( d d -- flag )  2swap d< ;
+: d<= ( d d -- flag )  d> 0= ;
+: d>= ( d d -- flag )  d< 0= ;
+: d0<> ( d -- flag )  d0= 0= ;
+: d0> ( d -- flag )  0. d> ;
+: d0<= ( d -- flag )  d0> 0= ;
+: d0>= ( d -- flag )  d0< 0= ;
+: du> ( ud ud -- flag )  2swap du< ;
+: du<= ( ud ud -- flag )  du> 0= ;
+: du>= ( ud ud -- flag )  du< 0= ;
+: str= ( addr u addr u -- flag )  compare 0= ;
 : rdrop ( R: x -- )  r> drop ; inline compile-only
 : 2nip ( a b c d -- c d )  2swap 2drop ; inline
 : uw@ ( addr -- u )  sw@ $FFFF and ; inline

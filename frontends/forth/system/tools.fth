@@ -28,7 +28,7 @@
 \ Names
 
 : name>interpret ( nt -- xt | 0 )  dup name>xt swap flags compile-only-flag and 0= and ;
-: name>compile ( nt -- xt xt )  found 0> if ['] execute else ['] compile, then ;
+: name>compile ( nt -- xt xt )  compiler ;
 
 internal
 : listed? ( nt wid -- flag )

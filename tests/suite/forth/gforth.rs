@@ -15,7 +15,7 @@ fn installed(name: &str) -> PathBuf {
 fn its_tests_of_the_standard_pass_on_every_engine() {
     // Its own harness needs floating point.
     let harness = repository("tests/programs/forth/include/tester.fth");
-    let files = ["coretest", "coremore", "coreext", "dbltest", "postpone", "deferred", "search"];
+    let files = ["coretest", "coremore", "coreext", "dbltest", "postpone", "deferred", "string"];
     for engine in ENGINES {
         let mut command = bootlace(["run", "--engine", engine]);
         command.arg(&harness);

@@ -88,12 +88,13 @@ impl Lowering {
                     _ => branch(self.bin(BinOp::Eq, limit, index)),
                 }
             }
-            Op::Loop => branch(self.advance(Some(1))),
+            Op::Loop => {
+                let step = self.b.constant(1);
+                branch(self.advance(step, Some(1)))
+            }
             Op::StepLoop => {
-                if self.literal.is_some() {
-                    self.pop();
-                }
-                branch(self.advance(self.literal))
+                let step = self.pop();
+                branch(self.advance(step, self.literal))
             }
             Op::Roll => match self.literal {
                 Some(count @ ..=MAX_ROLL) => {
@@ -259,17 +260,13 @@ impl Lowering {
         }
     }
 
-    /// Steps a counted loop's index, by a cell from the stack unless the step is known, and gives
-    /// whether the loop goes on.
-    fn advance(&mut self, known: Option<u64>) -> Temp {
-        let step = match known {
-            Some(step) => self.b.constant(step),
-            None => self.pop(),
-        };
+    /// Steps a counted loop's index, and gives whether the loop goes on. `known` is the value of
+    /// the step, where that is a literal.
+    fn advance(&mut self, step: Temp, known: Option<u64>) -> Temp {
         let (limit, old) = (self.b.peek(RETURNS, 1), self.b.peek(RETURNS, 0));
         let new = self.bin(BinOp::Add, old, step);
         self.b.poke(RETURNS, 0, new);
-        // Counted from the limit, the index crosses the boundary exactly when it wraps round.
+        // Counted from the limit, the boundary lies between -1 and 0.
         match known.map(|step| step as i64) {
             Some(1) => self.bin(BinOp::Ne, new, limit),
             Some(0..) => {
@@ -277,17 +274,17 @@ impl Lowering {
                 self.bin(BinOp::LeU, step, after)
             }
             Some(down) => {
-                let (before, distance) =
-                    (self.bin(BinOp::Sub, old, limit), self.b.constant(down.unsigned_abs()));
+                let before = self.bin(BinOp::Sub, old, limit);
+                let distance = self.b.constant(down.unsigned_abs());
                 self.bin(BinOp::LeU, distance, before)
             }
             None => {
-                // The sum is under the step exactly when the addition carries. A step up carries
-                // when it crosses, and a step down when it does not.
-                let after = self.bin(BinOp::Sub, new, limit);
-                let carries = self.bin(BinOp::LtU, after, step);
-                let down = self.b.bin_constant(BinOp::ShrU, CELL, step, 63);
-                self.bin(BinOp::Eq, carries, down)
+                // It is crossed when a step towards it changes the sign.
+                let before = self.bin(BinOp::Sub, old, limit);
+                let after = self.bin(BinOp::Add, before, step);
+                let [changed, towards] = [after, step].map(|x| self.bin(BinOp::Xor, before, x));
+                let (zero, crossed) = (self.b.constant(0), self.bin(BinOp::And, changed, towards));
+                self.bin(BinOp::LeS, zero, crossed)
             }
         }
     }

@@ -28,6 +28,12 @@ internal
 1 constant immediate-flag
 2 constant compile-only-flag
 4 constant revealed-flag
+8 constant created-flag
+16 constant value-flag
+32 constant 2value-flag
+64 constant defer-flag
+128 constant dual-flag
+
 : previous-name ( nt -- nt | 0 )  4 + sl@ ; inline
 : name>key ( nt -- key )  8 + sl@ ; inline
 : name>xt ( nt -- xt )  12 + sl@ ; inline
