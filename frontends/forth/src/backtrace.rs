@@ -48,6 +48,12 @@ fn tokens<'a>(map: &'a SourceMap, state: &'a State) -> impl Iterator<Item = (u64
     })
 }
 
+/// The word that `pc` is in. A word of the system takes the position of what called it.
+pub fn place(map: &SourceMap, pc: Pc, state: &State) -> Frame {
+    let position = frames(map, pc, state, 1).0.pop().and_then(|frame| frame.position);
+    Frame { address: pc.0, position, function: word_at(state, pc.0).map(|word| word.name()) }
+}
+
 /// The place of `pc`, then the calls that led there, `limit` frames at most, and how many entries
 /// of the return stack that leaves out.
 pub fn frames(map: &SourceMap, pc: Pc, state: &State, limit: usize) -> (Vec<Frame>, u64) {

@@ -90,8 +90,10 @@ impl Frontend for Loaded {
     }
 
     fn locate(&self, pc: Pc, state: &State) -> Frame {
-        let frames = self.has_system.then(|| backtrace::frames(&self.host.map, pc, state, 1).0);
-        frames.and_then(|mut frames| frames.pop()).unwrap_or_else(|| backtrace::bare(pc.0))
+        match self.has_system {
+            true => backtrace::place(&self.host.map, pc, state),
+            false => backtrace::bare(pc.0),
+        }
     }
 
     fn locate_call(&self, entry: u64, state: &State) -> Option<Frame> {

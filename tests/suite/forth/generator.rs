@@ -261,7 +261,7 @@ impl Generator<'_> {
         let opcode = self.one_of(&["qbranch16", "qnbranch16"]);
         let mut open = self.code.forward(opcode);
         self.balanced(nesting, 5);
-        if self.rng.u8(..25) == 0 {
+        if self.rng.u8(..10) == 0 {
             let slip = self.one_of(&["dup", "drop", "0 >r", "r> drop"]);
             self.emit(slip);
         }

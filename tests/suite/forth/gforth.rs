@@ -21,7 +21,7 @@ fn its_tests_of_the_standard_pass_on_every_engine() {
         command.arg(&harness);
         for file in files {
             let path = installed(&format!("test/{file}.fs"));
-            command.arg("-e").arg(format!("s\" {}\" included", path.display()));
+            command.arg("-e").arg(format!("hex s\" {}\" included", path.display()));
         }
         let output = finish(command.args(["-e", "report"]), "typed\n").success();
         let output = String::from_utf8(output).unwrap();

@@ -96,7 +96,8 @@ fn a_pipe_gets_no_prompt_and_a_status() {
 #[ignore = "needs tmux"]
 fn a_terminal_has_editing_history_and_ctrl_c() {
     let scratch = Scratch::new();
-    let tmux = Tmux::start(&scratch.path(""), (80, 40), "bootlace repl forth; echo status $?");
+    let tmux =
+        Tmux::start(&scratch.path(""), (80, 40), "trap : INT; bootlace repl forth; echo status $?");
     tmux.wait_for("Ctrl-D");
     tmux.keys(&[": spin 6 7 * . cr", "Enter"]);
     tmux.wait_for("compiled");

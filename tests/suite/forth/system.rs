@@ -93,9 +93,11 @@ fn unfinished_text_is_an_error() {
         (": f leave ;", "1:5: control structure mismatch"),
         (": f {: a\nb", "2:1: the list of locals is not closed"),
         ("0 [if]\n1", "2:1: the file ends before [THEN]"),
-        ("1.5e0", "1:1: undefined word: 1.5e0"),
+        ("1.5e0", "1:1: undefined word: 1.5e0 (there is no floating point)"),
+        ("2E", "1:1: undefined word: 2E (there is no floating point)"),
+        ("1\u{a0}2", "1:1: undefined word: 1\u{a0}2 (U+00A0 in it does not count as a space)"),
         ("forget dup", "1:1: invalid FORGET: dup"),
-        ("-1 allot -99 allot", "1:4: dictionary overflow"),
+        ("-1 allot", "1:4: dictionary overflow"),
     ] {
         assert_eq!(outcome(text), format!("test.fth:{error}"));
     }

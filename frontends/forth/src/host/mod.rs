@@ -17,6 +17,7 @@ use bootlace_runtime::{Device, DeviceStop, Fault, FaultKind, FileAccess, Served,
 
 use crate::file::{File, Reader};
 use crate::source_map::{SourceMap, Text};
+use crate::throw;
 
 const UNSUPPORTED: i64 = -21;
 const FILE_ERROR: i64 = -37;
@@ -182,7 +183,7 @@ impl Host {
         let own = self.last_error.take().filter(|(ior, _)| *ior == code as i64);
         let message =
             own.map_or_else(|| printable(message), |(_, cause)| printable(cause.as_bytes()));
-        Fault::new(FaultKind::Language, message)
+        Fault::new(FaultKind::Language, throw::with_hint(code as i64, message))
     }
 }
 

@@ -16,7 +16,7 @@ internal
 
 external
 : allot ( n -- )
-   here +  dup latest @ dp-limit 1+ within if dp ! exit then  -8 throw ;
+   here +  dup latest @ fence @ max dp-limit 1+ within if dp ! exit then  -8 throw ;
 : c, ( char -- )  here 1 allot c! ;
 : , ( x -- )  here 8 allot ! ;
 
