@@ -16,7 +16,7 @@ internal
 
 external
 : allot ( n -- )
-   here +  dup latest @ dp-limit 1+ within if dp ! exit then  -8 throw ;
+   here +  dup latest @ fence @ max dp-limit 1+ within if dp ! exit then  -8 throw ;
 : c, ( char -- )  here 1 allot c! ;
 : , ( x -- )  here 8 allot ! ;
 
@@ -28,6 +28,12 @@ internal
 1 constant immediate-flag
 2 constant compile-only-flag
 4 constant revealed-flag
+8 constant created-flag
+16 constant value-flag
+32 constant 2value-flag
+64 constant defer-flag
+128 constant dual-flag
+
 : previous-name ( nt -- nt | 0 )  4 + sl@ ; inline
 : name>key ( nt -- key )  8 + sl@ ; inline
 : name>xt ( nt -- xt )  12 + sl@ ; inline
@@ -96,4 +102,8 @@ variable rehashing
    here >r  0 l,  latest @ l,  2dup hash current @ + l,  0 l,  0 c,  dup c, bytes,
    r> latest ! ;
 
-: reveal ( -- )  revealed-flag flag!  latest @ link  1 #names +! ;
+\ The header of the colon definition that is open, or 0. One that a caught exception has left
+\ open counts as closed once another word is made.
+variable defining
+
+: reveal ( -- )  revealed-flag flag!  latest @ link  1 #names +!  0 defining ! ;
