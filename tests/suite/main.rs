@@ -6,6 +6,7 @@ mod boot;
 mod cli;
 mod comun;
 mod embedding;
+mod forth;
 mod programs;
 mod support;
 mod zerostrap;
