@@ -1,6 +1,6 @@
 //! Lowers branches, calls and exits.
 
-use bootlace_runtime::ir::Pc;
+use bootlace_runtime::ir::{BinOp, Pc};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
@@ -64,7 +64,12 @@ impl Lowering<'_, '_> {
         let block = self.source.block(id);
         let folded = match &block.end {
             _ if !block.effects.is_empty() => None,
-            End::Exit(exit) => Some((self.stub(*exit), Vec::new())),
+            End::Exit(exit)
+                if self.latches[id.0 as usize]
+                    .is_none_or(|latch| !self.folded[latch.0 as usize]) =>
+            {
+                Some((self.stub(*exit), Vec::new()))
+            }
             End::Jump(to, args) if to.0 < id.0 && !block.cold => {
                 Some((self.block(*to), self.arguments(*to, args)))
             }
@@ -72,6 +77,27 @@ impl Lowering<'_, '_> {
         };
         self.folded[id.0 as usize] = folded.is_some();
         folded.unwrap_or((self.block(id), Vec::new()))
+    }
+
+    /// On the way out of a loop, takes each counter's old value from its new one. Only one of the
+    /// two then needs a register in the loop.
+    pub(super) fn recover_counters(&mut self) {
+        let source = self.source;
+        let latch =
+            self.latches[self.here.0 as usize].filter(|latch| self.folded[latch.0 as usize]);
+        let Some(End::Jump(header, args)) = latch.map(|latch| &source.block(latch).end) else {
+            return;
+        };
+        for (&old, &new) in source.block(*header).params.iter().zip(args) {
+            let (width, ty) = (source.width(old), self.type_of(old));
+            if let Some((from, step)) = source.with_constant(new, BinOp::Add, width)
+                && source.source(from) == old
+            {
+                let (new, step) = (self.operand(new, ty), self.constant(ty, step));
+                let recovered = self.b.ins().isub(new, step);
+                self.define(old, recovered);
+            }
+        }
     }
 
     pub(super) fn end(&mut self, end: &End) {
@@ -84,6 +110,7 @@ impl Lowering<'_, '_> {
             }
             End::Branch(test, first, second) => {
                 let test = self.value(*test);
+                self.latches[second.0 as usize] = Some(*first);
                 let (first, second) = (self.arm(*first), self.arm(*second));
                 self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
             }

@@ -69,6 +69,8 @@ struct Lowering<'a, 'b> {
     blocks: Vec<ir::Block>,
     /// The blocks that have become part of their branch.
     folded: Vec<bool>,
+    /// For the second arm of a branch, the first, which may close a loop.
+    latches: Vec<Option<BlockId>>,
     /// The exits whose code comes after the next branch.
     stubs: Vec<(usize, ir::Block)>,
     exits: Vec<Exit<Saved>>,
@@ -118,6 +120,7 @@ pub fn function(
         log: Vec::new(),
         queued: FxHashSet::default(),
         exits: Vec::new(),
+        latches: vec![None; blocks.len()],
         folded: vec![false; blocks.len()],
         blocks,
         stubs: Vec::new(),
@@ -146,6 +149,7 @@ impl Lowering<'_, '_> {
                 self.define(param, value);
             }
             self.b.switch_to_block(lowered);
+            self.recover_counters();
             if block.cold {
                 self.b.set_cold_block(lowered);
             }

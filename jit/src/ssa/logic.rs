@@ -56,6 +56,25 @@ impl Function {
         }
     }
 
+    /// Whether `test` must be 1 where `known` is: it is the same, or allows a range around it.
+    pub fn implies(&self, known: Value, test: Value) -> bool {
+        let range = |test: Value| {
+            let Def::Bin(LeU, _, sum, most) = self.def(test) else { return None };
+            let width = if let Def::Bin(Add, width, ..) = self.def(sum) { width } else { W64 };
+            Some((self.split_constant(sum, width), width, self.as_constant(most)?))
+        };
+        let Some((((x, from), inner, span), ((y, to), outer, most))) =
+            range(known).zip(range(test))
+        else {
+            return known == test;
+        };
+        // Sums of different widths agree only in their low 32 bits, which a 32-bit sum is made of.
+        let step = to.wrapping_sub(from) & outer.mask();
+        x == y
+            && inner >= outer
+            && span.checked_add(step).is_some_and(|end| end <= most.min(outer.mask()))
+    }
+
     /// Notes that `quotient` is 0 exactly when `a op b` is. A language without comparisons tests that.
     pub fn note_quotient(&mut self, quotient: Value, op: BinOp, width: Width, [a, b]: [Value; 2]) {
         if matches!(op, DivU | DivS) && quotient > a {

@@ -87,6 +87,30 @@ fn simplifying_keeps_every_value() {
 }
 
 #[test]
+fn a_range_implies_only_the_ranges_around_it() {
+    let (rng, mut implied) = (&mut Rng::with_seed(2), 0);
+    for _ in 0..100_000 {
+        let mut f = Function::default();
+        let bits = Width::ALL[rng.usize(2..4)].mask();
+        let x = f.pinned(bits);
+        let ranges = [(); 2].map(|()| (Width::ALL[rng.usize(2..4)], edgy(rng), edgy(rng)));
+        let [known, test] = ranges.map(|(width, first, span)| {
+            let index = f.bin_constant(BinOp::Sub, width, x, first);
+            f.bin_constant(BinOp::LeU, width, index, span)
+        });
+        if f.implies(known, test) {
+            implied += 1;
+            let (_, first, span) = ranges[0];
+            for x in [first, first.wrapping_add(span), first ^ 1 << 32, edgy(rng)] {
+                let values = evaluate(&f, &[x & bits]);
+                assert!(values[known.index()] <= values[test.index()], "{x} in {ranges:?}");
+            }
+        }
+    }
+    assert!(implied > 1000);
+}
+
+#[test]
 fn division_by_a_constant_is_exact_at_the_ends_of_each_step() {
     let rng = &mut Rng::with_seed(1);
     for _ in 0..20_000 {

@@ -47,13 +47,24 @@ impl Translator<'_> {
             .map(|to| to.map(|to| self.shape.nesting[to]));
         let is_cold = |arm: usize| nesting[0] == nesting[1] && (counts[arm] + 1) * COLD < runs;
         let [taken, otherwise] = [0, 1].map(|arm| self.f.new_block(is_cold(arm)));
-        // Cranelift lays out the first arm next, which keeps a loop together.
         let opposite = self.f.not(test);
+        let mut arms = [0, 1].map(|arm| {
+            // A flag that is still held is known in each arm, and need never be made.
+            let mut path = path.clone();
+            for (_, held) in
+                path.held.iter_mut().filter(|(_, held)| [test, opposite].contains(&held.value))
+            {
+                held.value = self.f.constant(u64::from(held.value == [test, opposite][arm]));
+            }
+            path
+        });
+        // Cranelift lays out the first arm next, which keeps a loop together.
+        let [yes, no] = &mut arms;
         if (nesting[0], counts[0]) >= (nesting[1], counts[1]) {
-            node.successors().take(1).for_each(|to| self.prepare_back_edge(path, to));
+            node.successors().take(1).for_each(|to| self.prepare_back_edge(yes, no, to));
             self.end(path, End::Branch(test, taken, otherwise));
         } else {
-            node.otherwise.into_iter().for_each(|(_, to)| self.prepare_back_edge(path, to));
+            node.otherwise.into_iter().for_each(|(_, to)| self.prepare_back_edge(no, yes, to));
             self.end(path, End::Branch(opposite, otherwise, taken));
         }
         let biased = counts.iter().any(|count| count * BIASED < runs);
@@ -61,22 +72,9 @@ impl Translator<'_> {
             taken.0,
             Fork { parent: path.block, test, otherwise, mark: self.f.value_count(), biased },
         );
-        let mut other = Path { block: otherwise, ..path.clone() };
-        path.block = taken;
-        // A flag that is still held is known in each arm, and need never be made.
-        let [no, yes] = [0, 1].map(|flag| self.f.constant(flag));
-        for (arm, holds, fails) in [(path, yes, no), (&mut other, no, yes)] {
-            for (_, held) in &mut arm.held {
-                held.value = if held.value == test {
-                    holds
-                } else if held.value == opposite {
-                    fails
-                } else {
-                    held.value
-                };
-            }
-        }
-        other
+        let [yes, no] = arms;
+        *path = Path { block: taken, ..yes };
+        Path { block: otherwise, ..no }
     }
 
     /// Joins the pairs of paths into a node that are the two short arms of one branch.

@@ -1,6 +1,6 @@
 //! Guards, and the records that give the interpreter its state back when one fails.
 
-use bootlace_runtime::ir::{BinOp, Pc, Width};
+use bootlace_runtime::ir::{Pc, Width};
 use bootlace_runtime::{Arrival, Resume};
 
 use super::path::Path;
@@ -8,7 +8,7 @@ use super::{Left, Translator};
 use crate::abi;
 use crate::exit::{Exit, Reason, Sum};
 use crate::region::{Body, Node};
-use crate::ssa::{Def, Effect, End, ExitId, Value};
+use crate::ssa::{Effect, End, ExitId, Value};
 
 /// Cranelift computes a pure value where it is first used, so each exit repeats the work for values
 /// that only exits use. A place whose value needs more operations than this is stored instead.
@@ -91,25 +91,21 @@ impl Translator<'_> {
         Left
     }
 
+    /// Whether the guards on a path have shown that `test` is 1.
+    pub(super) fn is_proven(&self, path: &Path, test: Value) -> bool {
+        self.f.as_constant(test) == Some(1)
+            || path.bounds.iter().any(|&known| self.f.implies(known, test))
+    }
+
     /// Goes on only if `test`, which is 0 or 1, is 1.
     pub(super) fn guard(&mut self, path: &mut Path, test: Value, point: Point<'_>, reason: Reason) {
-        if self.f.as_constant(test) == Some(1) {
-            return;
-        }
-        // Any other test is remembered as "its opposite is at most 0".
-        let (value, most) = match self.f.def(test) {
-            Def::Bin(BinOp::LeU, _, value, most) if let Some(most) = self.f.as_constant(most) => {
-                (value, most)
-            }
-            _ => (self.f.not(test), 0),
-        };
-        if path.bounds.iter().any(|&(known, bound)| known == value && bound <= most) {
+        if self.is_proven(path, test) {
             return;
         }
         if path.bounds.len() == MAX_BOUNDS {
             path.bounds.remove(0);
         }
-        path.bounds.push((value, most));
+        path.bounds.push(test);
         self.mark_computed(test);
         self.settle(path);
         let exit = self.exit(path, point, reason);

@@ -104,7 +104,8 @@ impl Translator<'_> {
     }
 
     /// Does a back edge's stores ahead of the branch that leads to it, which can then close the loop.
-    pub(super) fn prepare_back_edge(&mut self, path: &mut Path, mut to: NodeId) {
+    /// `other` is the other arm, which holds the same places.
+    pub(super) fn prepare_back_edge(&mut self, path: &mut Path, other: &mut Path, mut to: NodeId) {
         if let Node { way: Way::Goto(next), otherwise: None, call_depth: 0, .. } = self.nodes[to]
             && self.nodes[to].body().is_some_and(|body| body.block.insts.is_empty())
             && !self.shape.is_header(to)
@@ -112,7 +113,15 @@ impl Translator<'_> {
             to = next;
         }
         if let Some(dirty) = self.headers.get(&to).map(|header| header.dirty.clone()) {
+            let before = path.held.clone();
             self.flush(path, |place| !dirty.contains(&place));
+            for (((_, old), (_, new)), (_, held)) in
+                before.iter().zip(&path.held).zip(&mut other.held)
+            {
+                if old != new {
+                    held.dirty = held.value != new.value;
+                }
+            }
         }
     }
 

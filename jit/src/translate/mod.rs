@@ -9,6 +9,7 @@
 //! ```
 
 mod calls;
+mod cells;
 mod choice;
 mod exits;
 mod forward;
@@ -19,6 +20,7 @@ mod merge;
 mod path;
 mod stacks;
 mod step;
+mod windows;
 
 use std::ops::Range;
 

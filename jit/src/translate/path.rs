@@ -38,8 +38,8 @@ pub struct Path {
     /// The fuel, before `unpaid` blocks are taken from it.
     pub fuel: Value,
     pub unpaid: u64,
-    /// Values that guards have shown to be at most a constant.
-    pub bounds: SmallVec<[(Value, u64); 8]>,
+    /// The tests of the latest guards.
+    pub bounds: SmallVec<[Value; 8]>,
     pub contents: Vec<Content>,
 }
 
