@@ -9,8 +9,8 @@
 //! metered code.
 //!
 //! Status 0 says that the function has reached a return with the call stack as it found it, and
-//! has left the entry for its caller to pop. Any other status names an exit, and callers pass it
-//! on untouched: they wrote everything back before they called.
+//! has left the entry for its caller to pop. Status 1 says that the exit named in the header has
+//! been taken, and callers just return it too: they wrote everything back before they called.
 
 use bootlace_runtime::ir::StackId;
 use bootlace_runtime::layout::header;
@@ -22,7 +22,9 @@ pub const STACK_LIMIT: usize = FUEL + 8;
 /// The header word with the bytes that may still be copied or filled before an exit. Fuel counts
 /// blocks, so without it a loop of long copies could run far past a time limit.
 pub const BULK_BYTES: usize = STACK_LIMIT + 8;
-const TOPS: usize = BULK_BYTES + 8;
+/// The header word that names the latest exit.
+pub const EXIT: usize = BULK_BYTES + 8;
+const TOPS: usize = EXIT + 8;
 const BUFFER: usize = TOPS + 8 * StackId::COUNT;
 
 /// How many values an exit can save.
@@ -38,15 +40,15 @@ pub const fn saved(index: usize) -> usize {
     BUFFER + 8 * index
 }
 
-/// The status of an exit of a region.
-pub const fn status(region: u32, exit: usize) -> u64 {
-    (region as u64) << 16 | (exit as u64 + 1)
+/// The name of an exit of a region.
+pub const fn exit_name(region: u32, exit: usize) -> u64 {
+    (region as u64) << 16 | exit as u64
 }
 
 /// How many exits a region may have.
 pub const MAX_EXITS: usize = 0xFFFF;
 
-/// The region and the exit that a status other than 0 names.
-pub const fn exit_of(status: u64) -> (u32, usize) {
-    ((status >> 16) as u32, (status & 0xFFFF) as usize - 1)
+/// The region and the exit that a name stands for.
+pub const fn exit_of(name: u64) -> (u32, usize) {
+    ((name >> 16) as u32, (name & 0xFFFF) as usize)
 }

@@ -17,6 +17,8 @@ use crate::translate::translate;
 /// A recursive function is inlined into itself up to this many operations, and this many levels.
 const UNROLLED_SIZE: usize = 450;
 const MAX_UNROLL: u32 = 3;
+/// A bulkier region is cut short, because register allocation takes more than linear time.
+const MAX_BULK: usize = 14_000;
 
 /// A region, ready to be lowered.
 pub struct Optimised {
@@ -34,6 +36,11 @@ pub struct Optimised {
 }
 
 impl Optimised {
+    /// Roughly the instructions that Cranelift is given.
+    pub fn bulk(&self) -> usize {
+        self.size + 10 * self.function.exits.len()
+    }
+
     pub fn returns(&self) -> bool {
         self.function.blocks.iter().any(|block| matches!(block.end, End::Return(_)))
     }
@@ -42,6 +49,10 @@ impl Optimised {
 /// Builds and optimises a region. Gives `None` if it cannot be planned or has too many exits.
 pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     let plain = optimise_once(guest, request)?;
+    if plain.bulk() > MAX_BULK {
+        let shrunk = (plain.nodes * MAX_BULK / plain.bulk()).max(1);
+        return optimise_once(guest, &Request { max_nodes: Some(shrunk), ..*request });
+    }
     // Only now is it known how much of a recursive function is left once its macros have gone.
     let calls = plain.leads_to.iter().filter(|&&to| to == (request.root, true)).count();
     let size = plain.size;

@@ -12,6 +12,7 @@ use crate::abi;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     RegionEnd,
+    TooLarge,
     Cold,
     Address,
     Target,
@@ -35,6 +36,7 @@ impl Reason {
     pub fn describe(self) -> &'static str {
         match self {
             Self::RegionEnd => "end of the region",
+            Self::TooLarge => "region too large",
             Self::Cold => "code that had not run",
             Self::Address => "address outside its window",
             Self::Target => "new computed target",

@@ -1,8 +1,8 @@
 //! Decides when code is worth compiling.
 //!
-//! Time is counted in *arrivals*: backward jumps, calls and returns that the interpreter makes, some
-//! tens of nanoseconds each. Interpreting earns credit and compiling spends it, so a program that
-//! ends soon never pays for the compiler, and a large flat one pays in proportion.
+//! Time is counted in steps of the interpreter, a few nanoseconds each. Interpreting earns credit
+//! and compiling spends it, so a program that ends soon never pays for the compiler, and a large
+//! flat one pays in proportion.
 
 use bootlace_runtime::Arrival;
 
@@ -10,19 +10,21 @@ use crate::Policy;
 use crate::cache::{Region, RegionId};
 
 /// What the first region costs beyond its size: Cranelift's code has to be paged in.
-const START_UP: i64 = 20_000;
-/// What a region costs, and each of its nodes. Compiling takes longer than this many arrivals,
+const START_UP: i64 = 250_000;
+/// What a region costs, and each operation that is left in it. Compiling takes longer than this,
 /// but code that has been hot tends to stay so.
-const REGION_COST: i64 = 1500;
-const NODE_COST: i64 = 20;
+const REGION_COST: i64 = 15_000;
+const OPERATION_COST: i64 = 200;
+/// What a visit from the interpreter earns, whether or not it leads to native code.
+const ARRIVAL: i64 = 4;
 /// Credit does not grow past this, so that a long quiet phase cannot pay for a burst of compiling.
-const MAX_CREDIT: i64 = 200_000;
+const MAX_CREDIT: i64 = 4_000_000;
 /// A function waits for this much credit, which gives the loop that calls it the first turn.
-const FUNCTION_CREDIT: i64 = 4000;
+const FUNCTION_CREDIT: i64 = 50_000;
 
-/// The arrivals that make a loop hot, a function that native code calls, and any other place.
+/// The arrivals that make a loop hot, a place that native code leads to, and any other place.
 const HOT_LOOP: u32 = 150;
-const HOT_CALLEE: u32 = 8;
+const HOT_DEMANDED: u32 = 8;
 const HOT_PLACE: u32 = 1000;
 /// Entering native code costs as much as interpreting a tiny function, so one waits this long.
 const HOT_TRIVIAL: u32 = 200_000;
@@ -34,7 +36,7 @@ pub struct Site {
     heat: u32,
     /// How often it has been compiled.
     pub compiles: u8,
-    /// Whether native code has wanted to call it.
+    /// Whether native code has wanted to call it, or has ended there for lack of room.
     pub demanded: bool,
     /// Whether it has been measured, and found cheaper to inline than to call.
     trivial: Option<bool>,
@@ -49,20 +51,23 @@ pub struct Site {
 pub struct Heat {
     policy: Policy,
     credit: i64,
+    /// The steps that have been credited.
+    steps: u64,
 }
 
 impl Heat {
     pub fn new(policy: Policy) -> Self {
-        Self { policy, credit: -START_UP }
+        Self { policy, credit: -START_UP, steps: 0 }
     }
 
     #[inline]
-    pub fn tick(&mut self) {
-        self.credit = (self.credit + 1).min(MAX_CREDIT);
+    pub fn tick(&mut self, steps: u64) {
+        let earned = (steps - std::mem::replace(&mut self.steps, steps)) as i64;
+        self.credit = (self.credit + earned + ARRIVAL).min(MAX_CREDIT);
     }
 
-    pub fn spend(&mut self, site: &mut Site, nodes: usize) {
-        self.credit -= REGION_COST + NODE_COST * nodes as i64;
+    pub fn spend(&mut self, site: &mut Site, size: usize) {
+        self.credit -= REGION_COST + OPERATION_COST * size as i64;
         (site.heat, site.compiles) = (0, site.compiles.saturating_add(1));
     }
 
@@ -81,7 +86,7 @@ impl Heat {
             _ if site.hopeless => false,
             _ if self.policy == Policy::Eager => heat > 0,
             _ if self.credit < 0 => false,
-            Arrival::Call if site.demanded => heat >= HOT_CALLEE,
+            Arrival::Call | Arrival::Outside if site.demanded => heat >= HOT_DEMANDED,
             Arrival::Backward => heat >= HOT_LOOP,
             _ if heat < HOT_PLACE || self.credit < FUNCTION_CREDIT => false,
             Arrival::Call => heat >= HOT_TRIVIAL || !*site.trivial.get_or_insert_with(is_trivial),

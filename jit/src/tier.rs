@@ -138,7 +138,7 @@ impl Jit {
             exact_depths: site.depth_misses >= DEPTH_MISSES,
             wary_of_code: site.code_surprises >= CODE_SURPRISES,
             wide_windows: site.address_misses >= ADDRESS_MISSES,
-            unroll: 0,
+            ..Request::default()
         };
         self.site(block).region = None;
         let optimised = compile::with_stack(|| compile::optimise(guest, &request));
@@ -148,7 +148,7 @@ impl Jit {
             optimised.as_ref().and_then(|optimised| self.install(guest, request, optimised));
         let site = &mut self.sites[block.0 as usize];
         (site.region, site.hopeless) = (region, region.is_none());
-        self.heat.spend(site, optimised.map_or(0, |optimised| optimised.nodes));
+        self.heat.spend(site, optimised.map_or(0, |optimised| optimised.bulk()));
         self.stats.compile_time += started.elapsed();
     }
 
@@ -206,7 +206,7 @@ impl Jit {
             record.entries += 1;
             record.time += started.map(|started| started.elapsed()).unwrap_or_default();
         }
-        let exit = (status != 0).then(|| abi::exit_of(status));
+        let exit = (status != 0).then(|| abi::exit_of(guest.state.read_raw(abi::EXIT, Width::W64)));
         if let Some((id, exit)) = exit {
             cache.region(id).exits[exit].apply(guest);
         }
@@ -244,9 +244,9 @@ impl Jit {
             site.address_misses =
                 site.address_misses.saturating_add((reason == Reason::Address).into());
             self.compile(guest, root, request.loop_only, request.has_caller);
-        } else if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
-            let callee = guest.block_at(callee);
-            self.site(callee).demanded = true;
+        } else if let (Reason::Callee | Reason::TooLarge, Resume::At(next, _)) = (reason, resume) {
+            let next = guest.block_at(next);
+            self.site(next).demanded = true;
         }
         resume
     }
@@ -260,7 +260,7 @@ impl Tier for Jit {
         arrival: Arrival,
         metered: bool,
     ) -> Option<Resume> {
-        self.heat.tick();
+        self.heat.tick(guest.steps);
         if guest.code.has_events() {
             self.catch_up(guest);
         }
@@ -275,13 +275,11 @@ impl Tier for Jit {
             .zip(self.cache.as_ref())
             .is_some_and(|(id, cache)| !is_wanted_as_function || cache.region(id).is_function());
         if !suitable && self.wants(guest, block, arrival) {
-            let called = guest.code.entry(block).profile.called;
-            self.compile(
-                guest,
-                block,
-                arrival == Arrival::Backward && !called,
-                guest.state.depth(StackId::CALLS) > 0,
-            );
+            // The rest of a region that was too large ends, like a loop, where it leads back.
+            let is_part =
+                arrival == Arrival::Backward || (arrival == Arrival::Outside && site.demanded);
+            let loop_only = is_part && !guest.code.entry(block).profile.called;
+            self.compile(guest, block, loop_only, guest.state.depth(StackId::CALLS) > 0);
         }
         self.enter(guest, self.sites[block.0 as usize].region?)
     }

@@ -8,6 +8,9 @@ use crate::interpreter::Break;
 use crate::ir::{Pc, StackId, Temp};
 use crate::{Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Trap};
 
+/// Going from one block to the next takes as long as this many instructions.
+const BLOCK_STEPS: u64 = 4;
+
 /// A guest program with its state and its decoded code.
 pub struct Guest {
     /// Its memory and stacks.
@@ -22,13 +25,15 @@ pub struct Guest {
     pub temps: Box<[u64; Temp::COUNT]>,
     /// What is left of the current slice of fuel.
     pub fuel: u64,
+    /// The instructions that the interpreter has run for a tier, as a measure of its time.
+    pub steps: u64,
 }
 
 impl Guest {
     /// Makes a guest that starts at `entry`.
     pub fn new(state: State, frontend: Box<dyn Frontend>, entry: Pc) -> Self {
         let temps = Box::new([0; Temp::COUNT]);
-        Self { state, code: Code::default(), frontend, pc: entry, temps, fuel: 0 }
+        Self { state, code: Code::default(), frontend, pc: entry, temps, fuel: 0, steps: 0 }
     }
 
     /// The block that starts at `pc`, decoded if need be.
@@ -184,7 +189,9 @@ impl Run<'_> {
                 None => {
                     self.guest.fuel -= 1;
                     if PROFILE {
-                        self.guest.code.entry_mut(id).profile.started(&self.guest.state);
+                        let entry = self.guest.code.entry_mut(id);
+                        entry.profile.started(&self.guest.state);
+                        self.guest.steps += entry.block.insts.len() as u64 + BLOCK_STEPS;
                     }
                 }
             }

@@ -15,6 +15,8 @@ use crate::ssa::{BlockId, End, ExitId, Value};
 
 /// Up to this many cases are compared one by one, most frequent first.
 const MAX_CHAIN: usize = 3;
+/// Exits share their return in groups: a block with thousands of ways in makes Cranelift slow.
+const EXITS_PER_RETURN: usize = 32;
 
 impl Lowering<'_, '_> {
     fn block(&self, id: BlockId) -> ir::Block {
@@ -29,19 +31,19 @@ impl Lowering<'_, '_> {
     }
 
     /// Goes on in a new block if `test` is not 0.
-    fn unless(&mut self, test: ir::Value, otherwise: ir::Block, args: &[BlockArg], cold: bool) {
+    fn unless(&mut self, test: ir::Value, otherwise: ir::Block, cold: bool) {
         let next = self.b.create_block();
         if cold {
             self.b.set_cold_block(next);
         }
-        self.b.ins().brif(test, next, &[], otherwise, args);
+        self.b.ins().brif(test, next, &[], otherwise, &[]);
         self.write_stubs();
         self.b.switch_to_block(next);
     }
 
     pub(super) fn guard(&mut self, test: ir::Value, exit: ExitId, cold: bool) {
         let stub = self.stub(exit);
-        self.unless(test, stub, &[], cold);
+        self.unless(test, stub, cold);
     }
 
     fn typed(&mut self, values: &[Value], like: &[ir::AbiParam]) -> Vec<ir::Value> {
@@ -110,6 +112,7 @@ impl Lowering<'_, '_> {
             }
             End::Branch(test, first, second) => {
                 let test = self.value(*test);
+                self.make_common([*first, *second]);
                 self.latches[second.0 as usize] = Some(*first);
                 let (first, second) = (self.arm(*first), self.arm(*second));
                 self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
@@ -139,7 +142,7 @@ impl Lowering<'_, '_> {
         for &(value, to) in cases {
             let value = self.constant(ty, value);
             let differs = self.b.ins().icmp(IntCC::NotEqual, key, value);
-            self.unless(differs, self.block(to), &[], false);
+            self.unless(differs, self.block(to), false);
         }
         self.b.ins().jump(stub, &[]);
     }
@@ -149,12 +152,12 @@ impl Lowering<'_, '_> {
         let limit = self.b.ins().load(I64, unchecked(), self.mapping, abi::STACK_LIMIT as i32);
         let pointer = self.b.ins().get_stack_pointer(I64);
         let room = self.b.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
-        self.unless(room, stub, &[], cold);
+        self.unless(room, stub, cold);
         self.callee = self.links.itself.is_none_or(|itself| itself.0 != callee).then(|| {
             let word = (self.links.callee_word)(callee);
             let word = self.constant(I64, word as u64);
             let code = self.b.ins().load(I64, unchecked(), word, 0);
-            self.unless(code, stub, &[], cold);
+            self.unless(code, stub, cold);
             code
         });
     }
@@ -182,7 +185,8 @@ impl Lowering<'_, '_> {
         };
         let returned = self.b.inst_results(call).to_vec();
         let has_returned = self.b.ins().icmp_imm_u(IntCC::Equal, returned[0], 0);
-        self.unless(has_returned, self.unwind, &[returned[0].into()], cold);
+        let unwind = self.unwind();
+        self.unless(has_returned, unwind, cold);
         results.iter().zip(&returned[1..]).for_each(|(&result, &value)| self.define(result, value));
     }
 
@@ -208,14 +212,28 @@ impl Lowering<'_, '_> {
             let value = self.operand(value, self.type_of(value));
             self.b.ins().store(unchecked(), value, self.mapping, abi::saved(index) as i32);
         }
-        let status = self.constant(I64, abi::status(self.links.region, self.exits.len() - 1));
-        self.b.ins().jump(self.unwind, &[status.into()]);
+        let name = self.constant(I64, abi::exit_name(self.links.region, self.exits.len() - 1));
+        self.b.ins().store(unchecked(), name, self.mapping, abi::EXIT as i32);
+        let unwind = self.unwind();
+        self.b.ins().jump(unwind, &[]);
     }
 
-    pub(super) fn unwind(&mut self) {
-        let mut results = vec![self.b.append_block_param(self.unwind, I64)];
-        self.b.switch_to_block(self.unwind);
-        self.b.set_cold_block(self.unwind);
+    /// A block that returns status 1.
+    fn unwind(&mut self) -> ir::Block {
+        if self.unwinds.len() <= self.exits.len() / EXITS_PER_RETURN {
+            self.unwinds.push(self.b.create_block());
+        }
+        self.unwinds[self.unwinds.len() - 1]
+    }
+
+    pub(super) fn write_unwinds(&mut self) {
+        std::mem::take(&mut self.unwinds).into_iter().for_each(|block| self.write_unwind(block));
+    }
+
+    fn write_unwind(&mut self, block: ir::Block) {
+        self.b.switch_to_block(block);
+        self.b.set_cold_block(block);
+        let mut results = vec![self.constant(I64, 1)];
         let unused = self.links.convention.signature().returns.split_off(1);
         results.extend(unused.into_iter().map(|result| self.constant(result.value_type, 0)));
         self.b.ins().return_(&results);

@@ -43,7 +43,7 @@ impl Convention {
 /// How a function is tied to the others.
 pub struct Links<'a> {
     pub convention: Convention,
-    /// The region that its statuses name.
+    /// The region that its exits name.
     pub region: u32,
     /// Its address in the guest and its number in the module, if it may be called.
     pub itself: Option<(Pc, u32)>,
@@ -74,8 +74,8 @@ struct Lowering<'a, 'b> {
     /// The exits whose code comes after the next branch.
     stubs: Vec<(usize, ir::Block)>,
     exits: Vec<Exit<Saved>>,
-    /// Returns the status that it is given.
-    unwind: ir::Block,
+    /// The blocks that return after an exit.
+    unwinds: Vec<ir::Block>,
     /// The code that the latest `Callable` has found.
     callee: Option<ir::Value>,
 }
@@ -107,7 +107,6 @@ pub fn function(
     let mut b = FunctionBuilder::new(&mut function, &mut context);
     let blocks: Vec<ir::Block> = source.blocks.iter().map(|_| b.create_block()).collect();
     let mapping = b.append_block_param(blocks[0], I64);
-    let unwind = b.create_block();
     let mut lowering = Lowering {
         source,
         links,
@@ -124,11 +123,11 @@ pub fn function(
         folded: vec![false; blocks.len()],
         blocks,
         stubs: Vec::new(),
-        unwind,
+        unwinds: Vec::new(),
         callee: None,
     };
     lowering.body();
-    lowering.unwind();
+    lowering.write_unwinds();
     lowering.b.seal_all_blocks();
     lowering.b.finalize(isa.frontend_config());
     let exits = lowering.exits;

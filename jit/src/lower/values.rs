@@ -9,7 +9,7 @@ use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type};
 
 use super::{Lowering, register};
-use crate::ssa::{Def, Value};
+use crate::ssa::{BlockId, Def, Value};
 
 impl Lowering<'_, '_> {
     pub(super) fn type_of(&self, value: Value) -> Type {
@@ -34,8 +34,8 @@ impl Lowering<'_, '_> {
         made.find(|(block, _)| self.schedule.dominates(*block, self.here)).map(|made| made.1)
     }
 
-    /// Makes what is missing of some values, in the order in which the guest computes it.
-    pub(super) fn make(&mut self, values: impl IntoIterator<Item = Value>) {
+    /// The operations that some values need and that have not been made, in the guest's order.
+    fn missing(&mut self, values: impl IntoIterator<Item = Value>) -> Vec<Value> {
         let mut pending: Vec<Value> = values.into_iter().collect();
         let mut missing = Vec::new();
         while let Some(value) = pending.pop().map(|value| self.source.source(value)) {
@@ -49,8 +49,21 @@ impl Lowering<'_, '_> {
             }
         }
         missing.sort_unstable();
-        for value in missing {
-            self.queued.remove(&value);
+        missing.iter().for_each(|value| _ = self.queued.remove(value));
+        missing
+    }
+
+    /// Makes what both arms of a branch are about to need, once.
+    pub(super) fn make_common(&mut self, arms: [BlockId; 2]) {
+        let [mut common, other] = arms.map(|arm| self.missing(self.source.block(arm).operands()));
+        common.retain(|value| {
+            other.binary_search(value).is_ok() && self.schedule.can_make(*value, self.here)
+        });
+        self.make(common);
+    }
+
+    pub(super) fn make(&mut self, values: impl IntoIterator<Item = Value>) {
+        for value in self.missing(values) {
             let lowered = match self.source.def(value) {
                 Def::Bin(op, width, a, b) => {
                     self.shorter(op, width, a, b).unwrap_or_else(|| self.binary(op, width, a, b))

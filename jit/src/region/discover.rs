@@ -23,8 +23,8 @@ use super::inline::Inliner;
 use super::{Body, Kind, Node, NodeId, Request, Way};
 use crate::exit::Reason;
 
-/// Past this many nodes nothing more is inlined, and past the second figure the region ends.
-const INLINE_NODES: usize = 5000;
+/// Past this many nodes a region inlines only trivial callees, and ends where it is in none. Past
+/// half as many again, it ends anywhere.
 const MAX_NODES: usize = 6000;
 /// A block this short that has never run is compiled anyway: it is cheaper than an exit.
 const SHORT_BLOCK: usize = 8;
@@ -60,6 +60,8 @@ struct Search<'a> {
     keys: Vec<Key>,
     nodes: Vec<Node>,
     pending: BTreeSet<NodeId>,
+    /// The highest address reached outside inlined calls.
+    furthest: Pc,
 }
 
 /// The nodes in no particular order, the root first. Some may be unreachable.
@@ -80,6 +82,7 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
         keys: Vec::new(),
         nodes: Vec::new(),
         pending: BTreeSet::new(),
+        furthest: request.root,
     };
     search.reach(Key::Block(0, request.root), &Facts::default());
     while let Some(id) = search.pending.pop_first() {
@@ -124,10 +127,17 @@ impl Search<'_> {
         id
     }
 
+    fn max_nodes(&self) -> usize {
+        self.request.max_nodes.unwrap_or(MAX_NODES)
+    }
+
     fn block_kind(&mut self, context: ContextId, pc: Pc) -> Kind {
         let is_root = self.nodes.is_empty();
-        if self.nodes.len() >= MAX_NODES {
-            return Kind::Exit(pc, Arrival::Outside, Reason::RegionEnd);
+        // A full region goes on to where its open branches meet, so that it ends in one place.
+        let is_furthest = context == 0 && pc >= self.furthest;
+        self.furthest = if is_furthest { pc } else { self.furthest };
+        if self.nodes.len() >= self.max_nodes() * if is_furthest { 2 } else { 3 } / 2 {
+            return Kind::Exit(pc, Arrival::Outside, Reason::TooLarge);
         }
         // An enclosing loop gets a region of its own, in which this one nests properly.
         if self.request.loop_only && context == 0 && pc < self.request.root {
@@ -195,10 +205,11 @@ impl Search<'_> {
                 Way::Goto(self.reach(Key::Block(context, next), &facts))
             }
             Terminator::Branch { test, taken, next } => {
+                let way = self.follow(body, taken, &facts, |_, to| Key::Block(context, to));
                 if body.known(test).is_none() {
                     otherwise = Some((test, self.reach(Key::Block(context, next), &facts)));
                 }
-                self.follow(body, taken, &facts, |_, to| Key::Block(context, to))
+                way
             }
             Terminator::Jump(target) => {
                 self.follow(body, target, &facts, |_, to| Key::Block(context, to))
@@ -262,10 +273,8 @@ impl Search<'_> {
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
             let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
             let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
-            let hot = runs(site.id) * 16 >= root_runs.max(1);
-            let has_room = self.nodes.len() < INLINE_NODES;
-            let cuts =
-                has_room.then(|| self.inliner.decide(self.guest, callee, copies as u32, hot))??;
+            let hot = runs(site.id) * 16 >= root_runs.max(1) && self.nodes.len() < self.max_nodes();
+            let cuts = self.inliner.decide(self.guest, callee, copies as u32, hot)?;
             self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
             Some(self.contexts.len() - 1)
         });

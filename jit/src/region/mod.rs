@@ -47,6 +47,8 @@ pub struct Request {
     pub wide_windows: bool,
     /// How many levels of a recursive root are inlined into it.
     pub unroll: u32,
+    /// About how many nodes it may have, if not the usual number.
+    pub max_nodes: Option<usize>,
 }
 
 /// A block with what constant propagation has learnt about it.

@@ -170,7 +170,7 @@ impl Function {
                 self.note_quotient(result, op, width, [a, divisor]);
                 result
             }
-            (Shl, _) if let Some((x, plus)) = self.with_constant(a, Add, width) => {
+            (Shl, ..=3) if let Some((x, plus)) = self.with_constant(a, Add, width) => {
                 let shifted = self.bin_constant(Shl, width, x, k);
                 self.bin_constant(Add, width, shifted, op.eval(width, plus, k)?)
             }

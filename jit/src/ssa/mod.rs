@@ -191,6 +191,13 @@ pub struct Block {
     pub cold: bool,
 }
 
+impl Block {
+    /// The values that it reads on the fast path.
+    pub fn operands(&self) -> Vec<Value> {
+        self.effects.iter().flat_map(Effect::operands).chain(self.end.operands()).collect()
+    }
+}
+
 /// A region. The first block is the entry, whose parameters follow [`crate::abi`]. A block comes
 /// after every block that dominates it.
 #[derive(Debug, Default)]

@@ -11,6 +11,8 @@ use super::{BlockId, Def, End, Function, Value};
 pub struct Schedule {
     /// Each block's span in a walk of the dominator tree.
     spans: Vec<(u32, u32)>,
+    /// The first block where each value can be made.
+    earliest: Vec<usize>,
     /// For each block, the values to make at its end for a loop that follows.
     pub hoisted: Vec<Vec<Value>>,
 }
@@ -44,6 +46,19 @@ fn dominators(predecessors: &[Vec<usize>]) -> Vec<usize> {
     parents
 }
 
+fn earliest(f: &Function) -> Vec<usize> {
+    let mut earliest = vec![0; f.value_count()];
+    for (index, block) in f.blocks.iter().enumerate() {
+        let results = block.effects.iter().flat_map(|effect| effect.results());
+        block.params.iter().chain(results).for_each(|value| earliest[value.index()] = index);
+    }
+    for value in (0..f.value_count() as u32).map(Value) {
+        let latest = f.def(value).operands().map(|operand| earliest[operand.index()]).max();
+        earliest[value.index()] = latest.unwrap_or(earliest[value.index()]);
+    }
+    earliest
+}
+
 impl Schedule {
     pub fn new(f: &Function) -> Self {
         let count = f.blocks.len();
@@ -60,13 +75,18 @@ impl Schedule {
             (spans[block], free[block]) = ((start, start + sizes[block]), start + 1);
             free[parents[block]] += sizes[block];
         }
-        let mut schedule = Self { spans, hoisted: vec![Vec::new(); count] };
+        let mut schedule = Self { spans, earliest: earliest(f), hoisted: vec![Vec::new(); count] };
         schedule.hoist(f, &schedule.preheaders(&predecessors, &parents));
         schedule
     }
 
     pub fn dominates(&self, a: BlockId, b: BlockId) -> bool {
         self.is_above(a.0 as usize, b.0 as usize)
+    }
+
+    /// Whether everything that a value is made of exists at the end of a block.
+    pub fn can_make(&self, value: Value, block: BlockId) -> bool {
+        self.is_above(self.earliest[value.index()], block.0 as usize)
     }
 
     fn is_above(&self, a: usize, b: usize) -> bool {
@@ -91,25 +111,10 @@ impl Schedule {
     }
 
     fn hoist(&mut self, f: &Function, preheaders: &[Vec<usize>]) {
-        // The first block where each value can be made.
-        let mut earliest = vec![0; f.value_count()];
-        for (index, block) in f.blocks.iter().enumerate() {
-            let results = block.effects.iter().flat_map(|effect| effect.results());
-            block.params.iter().chain(results).for_each(|value| earliest[value.index()] = index);
-        }
-        for value in (0..f.value_count() as u32).map(Value) {
-            let latest = f.def(value).operands().map(|operand| earliest[operand.index()]).max();
-            earliest[value.index()] = latest.unwrap_or(earliest[value.index()]);
-        }
         let mut seen = FxHashSet::default();
         for (block, before) in f.blocks.iter().zip(preheaders).filter(|(block, _)| !block.cold) {
             let Some(&innermost) = before.last() else { continue };
-            let mut pending: Vec<Value> = block
-                .effects
-                .iter()
-                .flat_map(|effect| effect.operands())
-                .chain(block.end.operands())
-                .collect();
+            let mut pending = block.operands();
             while let Some(value) = pending.pop() {
                 let def = f.def(value);
                 if matches!(def, Def::Const(_) | Def::Pinned) || !seen.insert((value, innermost)) {
@@ -123,7 +128,7 @@ impl Schedule {
                 };
                 match before
                     .iter()
-                    .find(|&&block| !is_free && self.is_above(earliest[value.index()], block))
+                    .find(|&&block| !is_free && self.is_above(self.earliest[value.index()], block))
                 {
                     Some(&block) => self.hoisted[block].push(value),
                     None => pending.extend(def.operands()),

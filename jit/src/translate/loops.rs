@@ -7,14 +7,11 @@ use bootlace_runtime::ir::StackId;
 
 use super::Translator;
 use super::merge::places;
-use super::path::{Held, Path, Top};
+use super::path::{Held, MAX_VALUES, Path, Top};
 use crate::region::epochs::Epoch;
 use crate::region::liveness::Place;
 use crate::region::{Node, NodeId, Way};
 use crate::ssa::{BlockId, End, Value};
-
-/// How many places that a loop reads are carried.
-const MAX_READ: usize = 24;
 
 #[derive(Clone)]
 pub struct Header {
@@ -44,7 +41,7 @@ impl Translator<'_> {
             |place: &Place| self.fact(id, *place).is_none() && self.exists_before(id, *place);
         let mut carried: Vec<Place> = reads.iter().filter(varies).collect();
         carried.sort_by_key(|&place| !writes.contains(place));
-        carried.truncate(MAX_READ);
+        carried.truncate(MAX_VALUES);
         // A place that is only written is stored in each round, unless carrying it costs nothing.
         if !usage.has_call && !self.request.metered {
             carried.extend(

@@ -130,7 +130,6 @@ impl Translator<'_> {
         if id == 0 || self.shape.is_header(id) {
             self.check_fuel(&mut path, self.fuel_ahead[id], start);
         }
-        self.relieve(&mut path, id);
         match &node.kind {
             Kind::Block(body) => {
                 path.unpaid += 1;

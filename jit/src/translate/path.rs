@@ -7,13 +7,14 @@ use smallvec::SmallVec;
 
 use super::Translator;
 use super::forward::Content;
-use crate::region::NodeId;
 use crate::region::liveness::Place;
 use crate::ssa::{Address, BlockId, Effect, End, Value};
 
-/// Every exit records what is held, so these bound the size of exits.
+/// How many values are held, besides constants. More than the processor has registers for would
+/// only be spilled, and a place's own memory serves better for that.
+pub const MAX_VALUES: usize = 13;
+/// Every exit records what is held, so this bounds the size of exits.
 const MAX_HELD: usize = 64;
-const MAX_DIRTY: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Held {
@@ -32,7 +33,7 @@ pub struct Top {
 pub struct Path {
     /// The block that is being written.
     pub block: BlockId,
-    /// Slots count from the top.
+    /// The least recently used first. Slots count from the top.
     pub held: Vec<(Place, Held)>,
     pub tops: [Top; StackId::COUNT],
     /// The fuel, before `unpaid` blocks are taken from it.
@@ -104,11 +105,12 @@ impl Translator<'_> {
 
     /// The value of a place, which is held from then on.
     pub(super) fn read(&mut self, path: &mut Path, place: Place) -> Value {
-        path.get(place).map(|held| held.value).unwrap_or_else(|| {
-            let value = self.load(path, self.width_of(place), self.home(path, place));
-            path.set(place, value, false);
-            value
-        })
+        let held = path.get(place).unwrap_or_else(|| Held {
+            value: self.load(path, self.width_of(place), self.home(path, place)),
+            dirty: false,
+        });
+        path.set(place, held.value, held.dirty);
+        held.value
     }
 
     pub(super) fn write(&mut self, path: &mut Path, place: Place, value: Value) {
@@ -135,25 +137,17 @@ impl Translator<'_> {
         path.forget(which);
     }
 
-    /// Lets go of the places written longest ago, when there are too many.
-    pub(super) fn relieve(&mut self, path: &mut Path, id: NodeId) {
-        let oldest = |places: Vec<Place>, limit: usize| match places.len() > limit {
-            true => places[..places.len() - limit / 2].to_vec(),
-            false => Vec::new(),
-        };
-        if path.held.len() <= MAX_DIRTY {
-            return;
+    /// Lets go of the places used longest ago, when there are too many.
+    pub(super) fn relieve(&mut self, path: &mut Path) {
+        while path.held.len() > MAX_VALUES {
+            let mut values =
+                path.held.iter().filter(|(_, held)| self.f.as_constant(held.value).is_none());
+            let oldest = match values.next() {
+                Some(oldest) if values.count() >= MAX_VALUES => oldest.0,
+                _ if path.held.len() > MAX_HELD => path.held[0].0,
+                _ => return,
+            };
+            self.release(path, |place| place == oldest);
         }
-        let live = self.liveness.live[id];
-        let mut places: Vec<Place> = path.held.iter().map(|held| held.0).collect();
-        places.sort_by_key(|&place| live.contains(place));
-        let costly = |place: &Place| {
-            path.get(*place)
-                .is_some_and(|held| held.dirty && self.f.as_constant(held.value).is_none())
-        };
-        let stale = oldest(places.iter().copied().filter(costly).collect(), MAX_DIRTY);
-        self.flush(path, |place| stale.contains(&place));
-        let surplus = oldest(places, MAX_HELD);
-        self.release(path, |place| surplus.contains(&place));
     }
 }

@@ -31,6 +31,7 @@ impl Translator<'_> {
             }
             return Ok(());
         }
+        self.relieve(path);
         let point = Point::Step(body, step);
         let mut operands = inst.operands().map(|temp| self.temps[temp.index()]);
         let [a, b, c] = [(); 3].map(|()| operands.next().unwrap_or(self.entry_calls));
