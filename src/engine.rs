@@ -9,6 +9,9 @@ use bootlace_runtime::{FileAccess, Tier};
 use crate::host::Functions;
 use crate::{Caller, HostError};
 
+/// All of an instance's native code must lie within reach of a 32-bit call.
+const MAX_CODE: usize = 1 << 30;
+
 /// How guest code is run. Every strategy gives the same results and uses the same fuel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,6 +30,7 @@ pub enum Strategy {
 #[derive(Clone, Debug, Default)]
 pub struct Engine {
     strategy: Strategy,
+    code_limit: Option<usize>,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
 }
@@ -35,6 +39,14 @@ impl Engine {
     /// Makes an engine that runs code with `strategy`.
     pub fn new(strategy: Strategy) -> Self {
         Self { strategy, ..Self::default() }
+    }
+
+    /// Sets the bytes of native code that each instance may hold: 64 MiB by default, 1 GiB at most.
+    /// When they are used up its code is made afresh, and what does not fit is interpreted.
+    #[must_use]
+    pub fn code_limit(mut self, bytes: usize) -> Self {
+        self.code_limit = Some(bytes);
+        self
     }
 
     /// Lets guests include and open the files under `folder`, and no others.
@@ -92,6 +104,8 @@ impl Engine {
             Strategy::Jit => Policy::Eager,
             Strategy::Interpreter => return None,
         };
-        bootlace_jit::tier(Options { policy, ..Options::default() })
+        let defaults = Options::default();
+        let code_limit = self.code_limit.map_or(defaults.code_limit, |bytes| bytes.min(MAX_CODE));
+        bootlace_jit::tier(Options { policy, code_limit, ..defaults })
     }
 }

@@ -4,9 +4,9 @@ use std::time::Duration;
 use std::{fs, io, thread};
 
 use bootlace::Language::{Basic, Comun, Zerostrap};
-use bootlace::{Error, Instance, InstanceOptions, Language, Module, TrapKind};
+use bootlace::{Engine, Error, Instance, InstanceOptions, Language, Module, Strategy, TrapKind};
 
-use super::{each, engines, instance, trap};
+use super::{each, engines, instance, loaded, trap};
 use crate::support::repository;
 
 const ENDLESS: &[(Language, &str)] =
@@ -115,4 +115,19 @@ fn so_is_the_size_of_memory() {
         run(4 << 20).unwrap();
         trap(run(1 << 20));
     }
+}
+
+#[test]
+fn a_limit_on_native_code_changes_no_result() {
+    let names = || (0..40).map(|n| format!("f{n}"));
+    let text: String = names().map(|name| format!("{name}: 0 >< @' >< $1 + >< -- . ^ .\n")).collect();
+    let regions = [0, 1, 16 << 10, usize::MAX].map(|bytes| {
+        let mut guest = loaded(&Engine::new(Strategy::Jit).code_limit(bytes), Comun, &text);
+        for name in names().chain(names()) {
+            assert_eq!(guest.call(&name, [100]).unwrap(), [5050]);
+        }
+        guest.stats().regions
+    });
+    let [none, too_little, some, plenty] = regions;
+    assert!(none == 0 && too_little == 0 && some > plenty && plenty >= 40, "{regions:?}");
 }

@@ -1,0 +1,94 @@
+//! Engines and modules.
+
+use std::ffi::{c_char, c_void};
+use std::mem::MaybeUninit;
+
+use bootlace::{Engine, Error, Language, Module, Strategy};
+
+use crate::error::{BootlaceError, attempt};
+use crate::raw;
+
+/// Interpret at once, and compile what proves hot.
+pub const BOOTLACE_AUTO: u32 = 0;
+/// Compile code on first use.
+pub const BOOTLACE_JIT: u32 = 1;
+/// Only interpret.
+pub const BOOTLACE_INTERPRETER: u32 = 2;
+
+/// How modules are read and run, and what they can reach. A module keeps the engine as it was when
+/// the module was made.
+pub struct BootlaceEngine(Engine);
+
+/// A program that has been read and checked.
+pub struct BootlaceModule(pub(crate) Module);
+
+impl BootlaceEngine {
+    pub(crate) fn change(&mut self, change: impl FnOnce(Engine) -> Engine) {
+        self.0 = change(std::mem::take(&mut self.0));
+    }
+}
+
+/// Makes an engine whose guests can open no file. Returns NULL unless `strategy` is one of
+/// `BOOTLACE_AUTO`, `BOOTLACE_JIT` and `BOOTLACE_INTERPRETER`.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_new(strategy: u32) -> Option<Box<BootlaceEngine>> {
+    let strategy = match strategy {
+        BOOTLACE_AUTO => Strategy::Auto,
+        BOOTLACE_JIT => Strategy::Jit,
+        BOOTLACE_INTERPRETER => Strategy::Interpreter,
+        _ => return None,
+    };
+    Some(Box::new(BootlaceEngine(Engine::new(strategy))))
+}
+
+/// Lets guests include and open the files under `folder`, and no others.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_engine_grant_folder(
+    engine: &mut BootlaceEngine,
+    folder: *const c_char,
+) -> Option<Box<BootlaceError>> {
+    // SAFETY: text ends with NUL.
+    let folder = unsafe { raw::text(folder) };
+    attempt(|| folder.map(|folder| engine.change(|engine| engine.grant_folder(folder))))
+}
+
+/// Sets the bytes of native code that each instance may hold. What does not fit is interpreted.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_code_limit(engine: &mut BootlaceEngine, bytes: usize) {
+    engine.change(|engine| engine.code_limit(bytes));
+}
+
+/// Frees an engine, or does nothing for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_free(engine: Option<Box<BootlaceEngine>>) {
+    drop(engine);
+}
+
+/// Reads `len` bytes of source or bytecode, which errors call `name`. `language` is "zerostrap",
+/// "comun", "forth" or "basic". On failure `*module` is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_module_new(
+    engine: &BootlaceEngine,
+    language: *const c_char,
+    name: *const c_char,
+    bytes: *const c_void,
+    len: usize,
+    module: &mut MaybeUninit<Option<Box<BootlaceModule>>>,
+) -> Option<Box<BootlaceError>> {
+    let module = module.write(None);
+    attempt(|| {
+        // SAFETY: text ends with NUL, and an array has its length.
+        let (language, name, bytes) =
+            unsafe { (raw::text(language)?, raw::text(name)?, raw::array(bytes.cast(), len)) };
+        let unknown = || Error::Setup(format!("unknown language `{language}`"));
+        let language = Language::from_name(language).ok_or_else(unknown)?;
+        *module = Some(Box::new(BootlaceModule(Module::new(&engine.0, language, name, bytes)?)));
+        Ok(())
+    })
+}
+
+/// Frees a module, or does nothing for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_module_free(module: Option<Box<BootlaceModule>>) {
+    drop(module);
+}
