@@ -7,7 +7,7 @@ use bootlace_jit::{Options, Policy};
 use bootlace_runtime::{FileAccess, Tier};
 
 use crate::host::Functions;
-use crate::{Caller, HostError};
+use crate::{Caller, HostError, Profiling};
 
 /// All of an instance's native code must lie within reach of a 32-bit call.
 const MAX_CODE: usize = 1 << 30;
@@ -31,6 +31,7 @@ pub enum Strategy {
 pub struct Engine {
     strategy: Strategy,
     code_limit: Option<usize>,
+    profiling: Profiling,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
 }
@@ -47,6 +48,12 @@ impl Engine {
     pub fn code_limit(mut self, bytes: usize) -> Self {
         self.code_limit = Some(bytes);
         self
+    }
+
+    /// Records more about native code, for [`crate::Instance::regions`] and for `perf`.
+    #[must_use]
+    pub fn profile(self, profiling: Profiling) -> Self {
+        Self { profiling, ..self }
     }
 
     /// Lets guests include and open the files under `folder`, and no others.
@@ -106,6 +113,14 @@ impl Engine {
         };
         let defaults = Options::default();
         let code_limit = self.code_limit.map_or(defaults.code_limit, |bytes| bytes.min(MAX_CODE));
-        bootlace_jit::tier(Options { policy, code_limit, ..defaults })
+        let Profiling { timed, perf_map, stage } = self.profiling;
+        bootlace_jit::tier(Options {
+            policy,
+            timed,
+            perf_map,
+            listing: stage,
+            code_limit,
+            ..defaults
+        })
     }
 }

@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
 mod check;
 mod compile;
 mod completions;
@@ -11,6 +12,7 @@ mod dump;
 mod options;
 mod output;
 mod pc;
+mod profile;
 mod repl;
 mod report;
 mod run;
@@ -46,6 +48,7 @@ subcommands! {
     Check(check::Command),
     Compile(compile::Command),
     Dump(dump::Command),
+    Bench(bench::Command),
     Completions(completions::Command),
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use bootlace::{Engine, Error, Instance, InstanceOptions, Strategy};
 
+use crate::profile::ProfileOptions;
 use crate::report::{self, Failure, Status};
 
 /// How a guest is run, and its limits.
@@ -26,10 +27,12 @@ pub struct RunOptions {
     /// Report the compiler's work on standard error
     #[arg(long)]
     stats: bool,
+    #[command(flatten)]
+    profile: ProfileOptions,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum EngineName {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum EngineName {
     /// Interpret at once, and compile what proves hot
     Auto,
     /// Compile code on first use
@@ -46,7 +49,7 @@ impl RunOptions {
             EngineName::Jit => Strategy::Jit,
             EngineName::Interp => Strategy::Interpreter,
         };
-        Engine::new(strategy).grant_all_files()
+        Engine::new(strategy).grant_all_files().profile(self.profile.profiling())
     }
 
     /// What must be known when the instance is made.
@@ -64,6 +67,7 @@ impl RunOptions {
             let fuel_used = self.fuel.zip(instance.fuel()).map(|(given, left)| given - left);
             report::stats(&instance.stats(), fuel_used);
         }
+        self.profile.report(|| instance.regions());
         let limit = match result {
             Ok(()) => return Ok(()),
             Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => return Ok(()),
@@ -85,7 +89,8 @@ pub fn time_is_up(limit: Duration) -> String {
     format!("the time limit of {} s has passed", limit.as_secs_f64())
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+/// Parses a time limit.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
     number
         .and_then(|number| Duration::try_from_secs_f64(number).ok())

@@ -46,6 +46,12 @@ impl Failure {
         self
     }
 
+    /// Adds what else is known.
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.footers.push((Level::NOTE, text.into()));
+        self
+    }
+
     pub fn print(&self) {
         let footers = self.footers.iter().map(|(level, text)| level.clone().message(text));
         emit(group(Level::ERROR, &self.message, self.position.as_deref()).elements(footers));
@@ -177,7 +183,8 @@ fn emit(group: Group<'_>) {
     say(&if plain { Renderer::plain() } else { Renderer::styled() }.render(&[group]));
 }
 
-fn say(text: &str) {
+/// Writes a line to standard error.
+pub fn say(text: &str) {
     // If standard error is closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{text}");
 }
