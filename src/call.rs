@@ -5,7 +5,7 @@
 
 use bootlace_runtime::ir::{Pc, StackId};
 use bootlace_runtime::source::printable;
-use bootlace_runtime::{Fault, FaultKind};
+use bootlace_runtime::{Fault, FaultKind, Guest};
 
 use crate::console::Stdio;
 use crate::instance::Phase;
@@ -17,6 +17,17 @@ use crate::{Console, Error, Instance, Trap, cells};
 pub struct Function {
     instance: u64,
     entry: Pc,
+}
+
+/// What became of an instance's latest call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LastCall {
+    None,
+    /// It has not returned. Its arguments lay on this many cells.
+    Open {
+        base: u64,
+    },
+    Returned,
 }
 
 /// What can be called: a name or a [`Function`].
@@ -105,9 +116,11 @@ impl Instance {
         args: &[i64],
     ) -> Result<&[i64], Error> {
         let function = function.find(self)?;
-        self.start(function, args)?;
-        self.run_on(console)?;
-        Ok(&self.results)
+        if function.instance != self.id {
+            return Err(Error::Setup("the function belongs to another instance".into()));
+        }
+        self.check_started()?;
+        self.call_at(console, function.entry, args)
     }
 
     /// The results of the last call, once it has returned. Until then there are none.
@@ -115,21 +128,40 @@ impl Instance {
         &self.results
     }
 
-    fn start(&mut self, function: Function, args: &[i64]) -> Result<(), Error> {
-        if function.instance != self.id {
-            return Err(Error::Setup("the function belongs to another instance".into()));
+    #[inline]
+    pub(crate) fn check_started(&self) -> Result<(), Error> {
+        match self.phase {
+            Phase::Fresh => Err(Error::Setup("the program has to run first".into())),
+            _ => Ok(()),
         }
-        if self.phase == Phase::Fresh {
-            return Err(Error::Setup("the program has to run before it can be called".into()));
-        }
-        let state = &mut self.machine.guest.state;
-        if let Some(base) = self.call_base {
-            state.set_depth(StackId::DATA, base).map_err(cells::refused)?;
-        }
+    }
+
+    pub(crate) fn call_at(
+        &mut self,
+        console: &mut dyn Console,
+        entry: Pc,
+        args: &[i64],
+    ) -> Result<&[i64], Error> {
+        self.start(entry, args).map_err(cells::refused)?;
+        self.run_on(console)?;
+        Ok(&self.results)
+    }
+
+    #[inline]
+    fn start(&mut self, mut entry: Pc, args: &[i64]) -> Result<(), Fault> {
+        let Guest { state, frontend, .. } = &mut self.machine.guest;
+        let base = match self.last_call {
+            LastCall::Open { base } => state.set_depth(StackId::DATA, base).map(|()| base)?,
+            _ => state.depth(StackId::DATA),
+        };
+        let last = std::mem::replace(&mut self.last_call, LastCall::Open { base });
         self.results.clear();
-        (self.call_base, self.phase) = (Some(state.depth(StackId::DATA)), Phase::Ended);
-        cells::push(state, args).map_err(cells::refused)?;
-        self.machine.call(function.entry).map_err(cells::refused)?;
+        self.phase = Phase::Ended;
+        cells::push(state, args)?;
+        if last != LastCall::Returned {
+            entry = frontend.reenter(entry, state)?;
+        }
+        self.machine.call(entry)?;
         self.phase = Phase::Stopped;
         Ok(())
     }
@@ -137,16 +169,16 @@ impl Instance {
     /// Says what a halt means, and takes the results if it is the return from a call.
     pub(crate) fn halted(&mut self) -> Result<(), Error> {
         let guest = &mut self.machine.guest;
-        match (self.call_base, guest.pc == Pc::HOST) {
-            (None, false) => Ok(()),
-            (None, true) => Err(self.stray_return()),
-            (Some(_), false) => Err(Error::Exited),
-            (Some(base), true) => {
+        match (self.last_call, guest.pc == Pc::HOST) {
+            (LastCall::Open { base }, true) => {
                 let count = guest.state.depth(StackId::DATA).saturating_sub(base);
-                self.call_base = None;
+                self.last_call = LastCall::Returned;
                 self.results.resize(count as usize, 0);
                 cells::pop(&mut guest.state, &mut self.results).map_err(cells::refused)
             }
+            (LastCall::Open { .. }, false) => Err(Error::Exited),
+            (_, true) => Err(self.stray_return()),
+            (_, false) => Ok(()),
         }
     }
 

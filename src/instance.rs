@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 
 use bootlace_runtime::{Limits, Machine, Setup, Stop};
 
+use crate::call::LastCall;
 use crate::console::{Adapter, Stdio};
 use crate::host::{self, Data, Functions};
-use crate::{Console, Error, Frame, Module, Streams, Trap};
+use crate::{Console, Error, Frame, Language, Module, Streams, Trap};
 
 /// The choices that are fixed when an instance is made.
 #[derive(Clone, Debug, Default)]
@@ -77,8 +78,8 @@ pub struct Instance {
     pub(crate) phase: Phase,
     /// Tells this instance's functions from those of any other.
     pub(crate) id: u64,
-    /// The depth of the stack under the arguments of a call that has not returned.
-    pub(crate) call_base: Option<u64>,
+    pub(crate) language: Language,
+    pub(crate) last_call: LastCall,
     pub(crate) results: Vec<i64>,
 }
 
@@ -99,7 +100,8 @@ impl Instance {
             data: None,
             phase: Phase::Fresh,
             id: MADE.fetch_add(1, Ordering::Relaxed),
-            call_base: None,
+            language: module.language(),
+            last_call: LastCall::None,
             results: Vec::new(),
         })
     }

@@ -4,7 +4,7 @@
 #![cfg(target_os = "linux")]
 
 use std::io;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use bootlace::{Engine, Instance, Language, Module, Strategy};
 
@@ -12,6 +12,7 @@ use bootlace::{Engine, Instance, Language, Module, Strategy};
 const SCRIPTS: &[(Language, &str)] = &[
     (Language::Zerostrap, "20 0@w\n#1\n0@r 1@- 0@w 1 0@r ? 65 ."),
     (Language::Comun, "20 @' -- . 65 ->"),
+    (Language::Forth, ": main 20 begin 1- dup 0= until drop 65 emit ;"),
     (Language::Basic, "1 n=20\n2 n=n-1\n3 if n goto 2\n4 print \"A\";"),
 ];
 
@@ -33,7 +34,15 @@ fn resident() -> u64 {
 
 fn module(strategy: Strategy, turn: usize) -> Module {
     let (language, text) = SCRIPTS[turn % SCRIPTS.len()];
-    Module::new(&Engine::new(strategy), language, "a", text).unwrap()
+    let engine = Engine::new(strategy);
+    if language == Language::Forth {
+        // Source would be compiled again by every instance.
+        static IMAGE: OnceLock<Vec<u8>> = OnceLock::new();
+        let source = || Module::new(&Engine::default(), language, "a", text).unwrap();
+        let image = IMAGE.get_or_init(|| source().bytecode().unwrap());
+        return Module::new(&engine, language, "a.fbc", image).unwrap();
+    }
+    Module::new(&engine, language, "a", text).unwrap()
 }
 
 fn run(module: &Module) -> Instance {

@@ -53,7 +53,12 @@ pub unsafe extern "C" fn bootlace_engine_function(
             }
             // SAFETY: both arrays are as long as the function was declared to need.
             let failure = unsafe {
-                function(&mut BootlaceCaller(caller), user.pointer(), taken.as_ptr(), left.as_mut_ptr())
+                function(
+                    &mut BootlaceCaller(caller),
+                    user.pointer(),
+                    taken.as_ptr(),
+                    left.as_mut_ptr(),
+                )
             };
             if !failure.is_null() {
                 // SAFETY: text ends with NUL.
@@ -82,7 +87,9 @@ pub unsafe extern "C" fn bootlace_caller_read_memory(
     len: usize,
 ) -> Option<Box<BootlaceError>> {
     // SAFETY: an array has its length.
-    attempt(|| caller.0.read_memory(address, len).map(|found| unsafe { raw::copy(found, bytes.cast()) }))
+    attempt(|| {
+        caller.0.read_memory(address, len).map(|found| unsafe { raw::copy(found, bytes.cast()) })
+    })
 }
 
 /// `bootlace_write_memory` for the calling instance.

@@ -28,7 +28,11 @@ fn given(value: u64) -> Option<u64> {
     (value != BOOTLACE_UNSET).then_some(value)
 }
 
-fn console(read: BootlaceRead, write: BootlaceWrite, user: *mut c_void) -> Streams<Callbacks, Callbacks> {
+fn console(
+    read: BootlaceRead,
+    write: BootlaceWrite,
+    user: *mut c_void,
+) -> Streams<Callbacks, Callbacks> {
     let callbacks = Callbacks { read, write, user: User::new(user) };
     Streams::new(callbacks, callbacks)
 }
@@ -122,6 +126,17 @@ pub unsafe extern "C" fn bootlace_call(
     })
 }
 
+/// Interprets more Forth, once the program has run. It is a call, with results like any other.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_eval(
+    instance: &mut BootlaceInstance,
+    text: *const c_char,
+) -> Option<Box<BootlaceError>> {
+    // SAFETY: text ends with NUL.
+    let text = unsafe { raw::text(text) };
+    attempt(|| instance.guest.eval_on(&mut instance.console, text?).map(drop))
+}
+
 /// Copies up to `room` of the cells that the last call left, deepest first, and returns how many it
 /// left.
 #[unsafe(no_mangle)]
@@ -186,7 +201,9 @@ pub unsafe extern "C" fn bootlace_set_variable(
 
 /// Makes a handle that interrupts the instance. From now on that runs as fast as with a fuel limit.
 #[unsafe(no_mangle)]
-pub extern "C" fn bootlace_interrupt_new(instance: &mut BootlaceInstance) -> Box<BootlaceInterrupt> {
+pub extern "C" fn bootlace_interrupt_new(
+    instance: &mut BootlaceInstance,
+) -> Box<BootlaceInterrupt> {
     Box::new(BootlaceInterrupt(instance.guest.interrupt_handle()))
 }
 

@@ -118,6 +118,18 @@ static void input_and_output_are_callbacks(void)
     bootlace_instance_free(a);
 }
 
+static void forth_takes_more_text(void)
+{
+    BootlaceInstance *a = instance_of("forth", "create byte 6 c,");
+    uint8_t own = 7;
+    int64_t product;
+    bootlace_set_data(a, &own);
+    assert(!bootlace_run(a) && !bootlace_eval(a, "byte exchange byte c@ *"));
+    assert(bootlace_results(a, &product, 1) == 1 && product == 42);
+    assert(fails(bootlace_eval(a, "1 none"), BOOTLACE_ERROR_KIND_TRAP, "<eval>:1:3: undefined"));
+    bootlace_instance_free(a);
+}
+
 static void bad_requests_are_errors(void)
 {
     const char include[] = "~\"examples/comun/hello.cmn\"";
@@ -145,6 +157,7 @@ int main(void)
         host_functions_reach_memory_and_traps_have_frames();
         limits_stop_a_run_and_it_goes_on();
         input_and_output_are_callbacks();
+        forth_takes_more_text();
         bad_requests_are_errors();
     }
     return 0;

@@ -27,7 +27,8 @@ fn library(suffix: &str) -> PathBuf {
 
 #[track_caller]
 fn build_and_run(source: &str, library: &Path) -> String {
-    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(Path::new(source).file_stem().unwrap());
+    let program =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(Path::new(source).file_stem().unwrap());
     let flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-Icapi/include"];
     let mut cc = Command::new("cc");
     cc.args(flags).arg(source).arg(library).args(["-lm", "-lpthread", "-ldl", "-o"]).arg(&program);

@@ -18,7 +18,9 @@ const CHECK_FUEL: u64 = 1 << 26;
 pub(super) const ENTRY: Entry = Entry {
     name: "forth",
     extensions: &["fth", "fs", "fr", "4th", "f", "fbc"],
-    load: |file, _| Ok(Arc::new(Forth::new(file.name, file.bytes)?)),
+    load: |file, loader| {
+        Ok(Arc::new(Forth::new(file.name, file.bytes)?.with_functions(loader.functions)))
+    },
 };
 
 pub(super) const PROMPT: Open = |_| Box::new(Prompt::default());
@@ -78,7 +80,9 @@ impl Unloaded<'_> {
         let mut instance = Instance::new(self.0)?;
         instance.run_with(io::empty(), io::sink()).map_err(as_compile_error)?;
         let guest = &instance.machine.guest;
-        let main = bootlace_forth::find(guest, "main")
+        let main = guest
+            .frontend
+            .function("main", &guest.state)
             .ok_or_else(|| self.refusal("it defines no word `main` for the image to start at"))?;
         bootlace_forth::image(guest, Some(main)).map_err(|cause| self.refusal(&cause))
     }

@@ -12,7 +12,7 @@ pub trait Guest {
     fn spin(&mut self, count: i64) -> i64;
 }
 
-pub const SCRIPTS: [(Language, &str); 2] = [
+pub const SCRIPTS: [(Language, &str); 3] = [
     (
         Language::Zerostrap,
         "#add 4294967295@* @- ;
@@ -27,6 +27,13 @@ pub const SCRIPTS: [(Language, &str); 2] = [
         relay: $:i 0 $i @ 1 host_add $i -- $:i $i . .
         spin: $:i 0 $i @ 3 * $i + 65535 & $i -- $:i $i . .",
     ),
+    (
+        Language::Forth,
+        ": add + ;
+        : relay 0 swap 0 do 1 host_add loop ;
+        : spin 0 1 rot do 3 * i + 65535 and -1 +loop ;
+        : main ;",
+    ),
 ];
 
 pub struct Bootlace {
@@ -40,7 +47,11 @@ const NAMES: [&str; 3] = ["add", "relay", "spin"];
 impl Bootlace {
     pub fn new(language: Language, script: &str) -> Self {
         let engine = bootlace::Engine::default().function("host_add", |_, [a, b]| Ok([a + b]));
-        let module = Module::new(&engine, language, "script", script).unwrap();
+        let mut module = Module::new(&engine, language, "script", script).unwrap();
+        if language == Language::Forth {
+            // Forth is compiled by running it, and an image holds the result.
+            module = Module::new(&engine, language, "script", module.bytecode().unwrap()).unwrap();
+        }
         let mut instance = Instance::new(&module).unwrap();
         instance.run().unwrap();
         let functions = NAMES.map(|name| instance.function(name).unwrap());

@@ -3,9 +3,9 @@
 
 use bootlace_forth_machine::Cell;
 use bootlace_forth_machine::memory::{self, ORIGIN};
+use bootlace_runtime::State;
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::printable;
-use bootlace_runtime::{Guest, State};
 
 const REVEALED: u8 = 4;
 
@@ -51,9 +51,16 @@ pub fn word_at(state: &State, address: u64) -> Option<Word<'_>> {
 }
 
 /// The code of the newest word with this name, in either case, that the program has defined.
-pub fn find(guest: &Guest, name: &str) -> Option<Pc> {
-    let (image, fence) = (memory::from(&guest.state, ORIGIN), Cell::Fence.get(&guest.state));
+pub fn find(state: &State, name: &str) -> Option<Pc> {
+    let (image, fence) = (memory::from(state, ORIGIN), Cell::Fence.get(state));
     let mut own = words(image).take_while(|word| word.header >= fence);
     let word = own.find(|word| word.revealed && word.name.eq_ignore_ascii_case(name.as_bytes()))?;
+    Some(Pc(word.code))
+}
+
+/// The code of the system's own word with this name, whatever has been defined since.
+pub fn system_word(image: &[u8], name: &str) -> Option<Pc> {
+    let end = ORIGIN + crate::SYSTEM.len() as u64;
+    let word = words(image).find(|word| word.header < end && word.name == name.as_bytes())?;
     Some(Pc(word.code))
 }

@@ -12,6 +12,7 @@
 
 mod backtrace;
 mod dictionary;
+mod embedding;
 mod file;
 mod host;
 mod image;
@@ -25,11 +26,11 @@ mod throw;
 use std::sync::Arc;
 
 pub use bootlace_forth_machine::bootstrap;
-use bootlace_forth_machine::is_system;
+use bootlace_forth_machine::{is_system, with_functions};
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};
 
-pub use dictionary::find;
+pub use embedding::evaluator;
 pub use image::{image, point_at_words};
 pub use listing::words_listing;
 pub use prompt::Prompt;
@@ -44,6 +45,8 @@ pub const SYSTEM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/system.fbc")
 pub struct Forth {
     name: String,
     content: Content,
+    /// The system with the embedder's functions, if it has any. Source runs on it.
+    system: Option<Arc<[u8]>>,
     afterwards: Vec<Arc<Text>>,
 }
 
@@ -66,7 +69,15 @@ impl Forth {
         } else {
             Content::Source(Text::new(Source::new(name, bytes)?, 1))
         };
-        Ok(Self { name: name.into(), content, afterwards: Vec::new() })
+        Ok(Self { name: name.into(), content, system: None, afterwards: Vec::new() })
+    }
+
+    /// The same program with a word for each of the embedder's functions. An image keeps those
+    /// that it was made with.
+    #[must_use]
+    pub fn with_functions(self, names: &[String]) -> Self {
+        let wanted = self.is_source() && !names.is_empty();
+        Self { system: wanted.then(|| with_functions(SYSTEM, names).into()), ..self }
     }
 
     /// The same program, followed by `text`.
@@ -94,7 +105,7 @@ impl Forth {
 
     fn image(&self) -> &[u8] {
         match &self.content {
-            Content::Source(_) => SYSTEM,
+            Content::Source(_) => self.system.as_deref().unwrap_or(SYSTEM),
             Content::Image(image) => image,
         }
     }

@@ -7,12 +7,12 @@
 use std::any::Any;
 
 use bootlace_forth_machine::memory::{self, ORIGIN};
-use bootlace_forth_machine::{Service, block, is_system};
+use bootlace_forth_machine::{CALL_FUNCTION, Service, block, is_system};
 use bootlace_runtime::ir::{Block, Pc};
 use bootlace_runtime::{Device, Fault, Frame, Frontend, Guest, Served, Setup, State};
 
 use crate::host::Host;
-use crate::{Content, Forth, backtrace, image, throw};
+use crate::{Content, Forth, backtrace, dictionary, embedding, image, throw};
 
 const DEFAULT_MEMORY: u64 = 1 << 30;
 const MAX_MEMORY: u64 = 64 << 30;
@@ -87,6 +87,15 @@ impl Frontend for Loaded {
         self.roots.clone()
     }
 
+    fn function(&self, name: &str, state: &State) -> Option<Pc> {
+        self.has_system.then(|| dictionary::find(state, name))?
+    }
+
+    fn reenter(&mut self, function: Pc, state: &mut State) -> Result<Pc, Fault> {
+        self.host.drop_queue();
+        embedding::reenter(function, state)
+    }
+
     fn locate(&self, pc: Pc, state: &State) -> Frame {
         let frames = self.has_system.then(|| backtrace::frames(&self.host.map, pc, state, 1).0);
         frames.and_then(|mut frames| frames.pop()).unwrap_or_else(|| backtrace::bare(pc.0))
@@ -101,6 +110,9 @@ impl Frontend for Loaded {
     }
 
     fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
+        if service == CALL_FUNCTION.into() {
+            return embedding::call_function(state, device);
+        }
         Service::serve(service, state, device, |number, state, device| {
             self.host.call(number, self.has_system, state, device)
         })

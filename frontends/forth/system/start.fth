@@ -6,8 +6,9 @@ internal
 : prompt ( -- )
    hosted @ 0= if state @ if ."  compiled" else ."  ok" then cr then ;
 
+: leave-inputs ( -- )  0 ldepth!  0 handler !  0 unwind-inputs reset-input  postpone [ ;
 : converse ( -- )
-   0 rdepth!  0 ldepth!  0 handler !  0 unwind-inputs reset-input  postpone [
+   0 rdepth!  leave-inputs
    begin refill while interpret prompt repeat  hosted @ if 0 ?closed then bye ;
 
 external
@@ -15,11 +16,16 @@ external
 
 internal
 \ After an error or an interrupt. Only the definition that was open is lost.
-: restart ( -- )
-   0 depth!  0 rdepth!
+: mend ( -- )
    rehashing @ if first-table first-mask rehash then
    defining @ ?dup if prune then
-   0 defining !  0 #locals !  0 #pending !  0 subject-code !  converse ;
+   0 defining !  0 #locals !  0 #pending !  0 subject-code ! ;
+: restart ( -- )  0 depth!  0 rdepth!  mend converse ;
+
+\ An embedder's call starts here unless the one before it has returned.
+: reenter ( ... xt -- ... )  mend leave-inputs  0 'token !  execute ;
+\ Interprets the text that an embedder has put in the place of the program.
+: include-text ( ... -- ... )  0 0 0 1 host-source throw include-file ;
 
 : cold ( -- )
    partition empty-heap reset-input

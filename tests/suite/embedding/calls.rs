@@ -1,6 +1,6 @@
 //! Calls from the host to the guest.
 
-use bootlace::Language::{Basic, Comun, Zerostrap};
+use bootlace::Language::{Basic, Comun, Forth, Zerostrap};
 use bootlace::{Error, Language, Streams, TrapKind};
 
 use super::{HOT, each, engines, instance, loaded, refusal, trap};
@@ -16,6 +16,11 @@ const LIBRARIES: &[(Language, &str)] = &[
         Comun,
         "divide: // .\nratio: divide 7 .\necho: <- -> .\nquit: >end .\n\
         ~n sum: $:n 0 $n @ $n + $n -- $:n $n . . ~:end",
+    ),
+    (
+        Forth,
+        ": divide / ;\n: ratio divide 7 ;\n: echo key emit ;\n: quit bye ;\n\
+        : sum 0 swap 1+ 0 do i + loop ;",
     ),
 ];
 
@@ -67,7 +72,7 @@ fn a_stopped_call_goes_on_or_is_given_up() {
         let mut guest = loaded(&engine, language, text);
         guest.set_fuel(Some(100));
         assert!(matches!(guest.call::<2, 2>("sum", [8, HOT]), Err(Error::OutOfFuel)));
-        assert_eq!(guest.results(), []);
+        assert!(guest.results().is_empty());
         while {
             guest.set_fuel(Some(997));
             matches!(guest.run(), Err(Error::OutOfFuel))

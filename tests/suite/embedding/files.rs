@@ -2,13 +2,15 @@
 
 use std::{fs, io};
 
-use bootlace::Language::Comun;
+use bootlace::Language::{Comun, Forth};
 use bootlace::{Engine, Error, Instance, Language, Module};
 
+use super::loaded;
 use crate::support::Scratch;
 
 /// A program that includes `PATH`, and a file for it that prints `A`.
-const INCLUDES: &[(Language, &str, &str)] = &[(Comun, "~\"PATH\"", "65 ->")];
+const INCLUDES: &[(Language, &str, &str)] =
+    &[(Comun, "~\"PATH\"", "65 ->"), (Forth, "include PATH", "65 emit")];
 
 /// A folder `granted` that holds `in/part`, beside a file `secret`.
 fn folders(content: &str) -> Scratch {
@@ -50,4 +52,24 @@ fn includes_need_a_grant_and_stay_inside_it() {
             );
         }
     }
+}
+
+#[test]
+fn forths_file_words_obey_the_same_rule() {
+    let scratch = folders("text");
+    let iors = |engine: &Engine, path: &str| {
+        let text = format!(
+            ": path s\" {path}\" ;  path r/o open-file nip  path file-status nip
+            path w/o create-file nip  path s\" moved\" rename-file  s\" moved\" path rename-file
+            path delete-file"
+        );
+        let iors = loaded(engine, Forth, "").eval(text).unwrap().to_vec();
+        iors.into_iter().map(|ior| ior != 0).collect::<Vec<_>>()
+    };
+    let granted = Engine::default().grant_folder(scratch.path("granted"));
+    assert_eq!(iors(&Engine::default(), &scratch.path("secret").display().to_string()), [true; 6]);
+    assert_eq!(iors(&granted, "../secret"), [true; 6]);
+    assert_eq!(scratch.read("secret"), b"text");
+    assert_eq!(iors(&granted, "in/part"), [false; 6]);
+    assert!(!scratch.path("granted/in/part").exists());
 }

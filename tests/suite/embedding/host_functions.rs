@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use bootlace::Language::{Comun, Zerostrap};
+use bootlace::Language::{Comun, Forth, Zerostrap};
 use bootlace::{Engine, Error, Instance, Language, Module, Streams, TrapKind};
 
 use super::{HOT, each, engines, instance, loaded, trap};
@@ -13,10 +13,12 @@ use super::{HOT, each, engines, instance, loaded, trap};
 const LOOPS: &[(Language, &str)] = &[
     (Zerostrap, "\n#one visit ;\n#each 0@w 1 1?#1 0@r one 0@r 1@- 0@w 1 0@r ? ;"),
     (Comun, "\none: visit .\neach: @' $0 one -- . ^ ."),
+    (Forth, "\n: one visit ;\n: each 1 swap do i one -1 +loop ;"),
 ];
 
 /// `go` calls the host's `it`.
-const RELAYS: &[(Language, &str)] = &[(Zerostrap, "#go it ;"), (Comun, "go: it .")];
+const RELAYS: &[(Language, &str)] =
+    &[(Zerostrap, "#go it ;"), (Comun, "go: it ."), (Forth, ": go it ;")];
 
 #[test]
 fn cells_pass_in_order_with_their_sign() {
@@ -93,7 +95,11 @@ fn too_few_arguments_are_the_guests_fault() {
 
 #[test]
 fn the_latest_definition_wins_and_the_guests_above_all() {
-    let scripts = &[(Zerostrap, "#b 4;\n#go a b ;"), (Comun, "b: 4 . go: a b .")];
+    let scripts = &[
+        (Zerostrap, "#b 4;\n#go a b ;"),
+        (Comun, "b: 4 . go: a b ."),
+        (Forth, ": b 4 ; : go a b ;"),
+    ];
     for (engine, (language, text)) in each(scripts) {
         let engine = engine.function("a", |_, []| Ok([1])).function("b", |_, []| Ok([2]));
         let engine = engine.function("a", |_, []| Ok([3]));
@@ -103,9 +109,11 @@ fn the_latest_definition_wins_and_the_guests_above_all() {
 
 #[test]
 fn printing_keeps_its_place_and_its_failure_ends_the_run() {
-    for (engine, (language, text)) in
-        each(&[(Zerostrap, "65 . it 67 ."), (Comun, "65 -> it 67 ->")])
-    {
+    for (engine, (language, text)) in each(&[
+        (Zerostrap, "65 . it 67 ."),
+        (Comun, "65 -> it 67 ->"),
+        (Forth, "65 emit it 67 emit"),
+    ]) {
         let engine = engine.function("it", |caller, []| {
             caller.print("B".repeat(100_000));
             Ok([])

@@ -3,17 +3,25 @@
 use std::time::Duration;
 use std::{fs, io, thread};
 
-use bootlace::Language::{Basic, Comun, Zerostrap};
+use bootlace::Language::{Basic, Comun, Forth, Zerostrap};
 use bootlace::{Engine, Error, Instance, InstanceOptions, Language, Module, Strategy, TrapKind};
 
 use super::{each, engines, instance, loaded, trap};
 use crate::support::repository;
 
-const ENDLESS: &[(Language, &str)] =
-    &[(Zerostrap, "#1\n0@r 1@- 0@w 1 1?"), (Comun, "@@ ."), (Basic, "1 goto 1")];
+const ENDLESS: &[(Language, &str)] = &[
+    (Zerostrap, "#1\n0@r 1@- 0@w 1 1?"),
+    (Comun, "@@ ."),
+    (Forth, ": f begin again ; f"),
+    (Basic, "1 goto 1"),
+];
 
-const RECURSIVE: &[(Language, &str)] =
-    &[(Zerostrap, "#f f 1@_ ;\nf"), (Comun, "f: f 1 ^ . f"), (Basic, "1 gosub 1\n2 return")];
+const RECURSIVE: &[(Language, &str)] = &[
+    (Zerostrap, "#f f 1@_ ;\nf"),
+    (Comun, "f: f 1 ^ . f"),
+    (Forth, ": f recurse 1 drop ; f"),
+    (Basic, "1 gosub 1\n2 return"),
+];
 
 #[test]
 fn a_run_in_many_slices_gives_the_same_output_and_uses_the_same_fuel() {
@@ -22,6 +30,7 @@ fn a_run_in_many_slices_gives_the_same_output_and_uses_the_same_fuel() {
         "tests/programs/zerostrap/rewritten_returns_when_hot.zs",
         "examples/comun/primes.cmn",
         "examples/basic/primes.bas",
+        "tests/programs/forth/counted_loops.fth",
     ];
     for path in programs {
         let (language, text) =
@@ -108,6 +117,7 @@ fn the_depth_of_the_stacks_is_the_embedders_choice() {
 fn so_is_the_size_of_memory() {
     let greedy = &[
         (Zerostrap, "1 1100000@w"),
+        (Forth, "1100000 allot"),
         (Comun, "300000 @' $0 -- ."),
         (
             Basic,
@@ -127,7 +137,8 @@ fn so_is_the_size_of_memory() {
 #[test]
 fn a_limit_on_native_code_changes_no_result() {
     let names = || (0..40).map(|n| format!("f{n}"));
-    let text: String = names().map(|name| format!("{name}: 0 >< @' >< $1 + >< -- . ^ .\n")).collect();
+    let text: String =
+        names().map(|name| format!("{name}: 0 >< @' >< $1 + >< -- . ^ .\n")).collect();
     let regions = [0, 1, 16 << 10, usize::MAX].map(|bytes| {
         let mut guest = loaded(&Engine::new(Strategy::Jit).code_limit(bytes), Comun, &text);
         for name in names().chain(names()) {

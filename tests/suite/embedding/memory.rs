@@ -1,6 +1,6 @@
 //! Guest memory and variables, from the host.
 
-use bootlace::Language::{Basic, Comun, Zerostrap};
+use bootlace::Language::{Basic, Comun, Forth, Zerostrap};
 use bootlace::{Engine, Instance, InstanceOptions, Language, Module, TrapKind};
 
 use super::{HOT, each, engines, instance, loaded, refusal, trap};
@@ -13,6 +13,7 @@ const COUNTERS: &[(Language, &str)] = &[
         "#cell 64;\n#count 0@w 1 1?#1 64@r 4294967295@- 64@w 64 touch 0@r 1@- 0@w 1 0@r ? 64@r;",
     ),
     (Comun, "~v cell: 0 . count: @' $v ++ $:v 0 touch -- . ^ $v ."),
+    (Forth, "variable cell  : count 0 do 1 cell +! cell touch loop cell @ ;"),
 ];
 
 #[test]

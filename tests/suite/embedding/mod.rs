@@ -2,6 +2,7 @@
 
 mod calls;
 mod files;
+mod forth;
 mod host_functions;
 mod limits;
 mod memory;

@@ -11,13 +11,13 @@ use crate::header::{Cell, MAGIC, MARKS};
 use crate::memory::ORIGIN;
 use crate::{Call, Op, Operand};
 
-const EXTERNAL: u32 = 1;
+pub(crate) const EXTERNAL: u32 = 1;
 const INTERNAL: u32 = 2;
 const IMMEDIATE: u8 = 1;
 const COMPILE_ONLY: u8 = 2;
-const REVEALED: u8 = 4;
+pub(crate) const REVEALED: u8 = 4;
 /// The offset of the flags in a header. kernel/dictionary.fth draws the rest.
-const FLAGS: usize = 16;
+pub(crate) const FLAGS: usize = 16;
 const BUCKETS: usize = 2048;
 
 type Words<'a> = std::str::SplitAsciiWhitespace<'a>;
@@ -47,6 +47,14 @@ fn address(position: usize) -> u32 {
 fn hash(name: &str) -> u32 {
     let mix = |hash: u32, byte: u8| (hash ^ u32::from(byte | 32)).wrapping_mul(16_777_619);
     name.bytes().fold(0, mix) & 0x3FFF_FFFF
+}
+
+/// Appends a header that is not yet revealed, up to where its code starts, and gives its key.
+pub(crate) fn lay_header(image: &mut Vec<u8>, previous: u32, name: &str, list: u32) -> u32 {
+    let (key, code) = (hash(name) + list, image.len() + FLAGS + 2 + name.len() + 1);
+    image.extend([0, previous, key, address(code)].into_iter().flat_map(u32::to_le_bytes));
+    image.extend([0, name.len() as u8].into_iter().chain(name.bytes()).chain([0]));
+    key
 }
 
 fn number(word: &str) -> Option<i64> {
@@ -266,13 +274,9 @@ impl Cross {
     }
 
     fn header(&mut self, name: &str) {
-        let start = self.image.len();
-        self.code = start + FLAGS + 2 + name.len() + 1;
-        let previous = self.latest.replace(start).map_or(0, address);
-        for field in [0, previous, hash(name) + self.list, address(self.code)] {
-            self.image.extend(field.to_le_bytes());
-        }
-        self.image.extend([0, name.len() as u8].into_iter().chain(name.bytes()).chain([0]));
+        let previous = self.latest.replace(self.image.len()).map_or(0, address);
+        lay_header(&mut self.image, previous, name, self.list);
+        self.code = self.image.len();
     }
 
     fn flag(&mut self, flag: u8) {

@@ -13,6 +13,7 @@
 mod bootstrap;
 mod call;
 mod cross;
+mod functions;
 mod header;
 mod lower;
 pub mod memory;
@@ -21,6 +22,7 @@ mod service;
 
 pub use bootstrap::bootstrap;
 pub use call::Call;
+pub use functions::{CALL_FUNCTION, with_functions};
 pub use header::{Cell, MAGIC, MARKS, is_system};
 pub use lower::block;
 pub use op::{Instruction, Op, Operand};
