@@ -206,6 +206,9 @@ struct BootlaceError *bootlace_call(struct BootlaceInstance *instance,
                                     const int64_t *args,
                                     size_t count);
 
+// Interprets more Forth, once the program has run. It is a call, with results like any other.
+struct BootlaceError *bootlace_eval(struct BootlaceInstance *instance, const char *text);
+
 // Copies up to `room` of the cells that the last call left, deepest first, and returns how many it
 // left.
 size_t bootlace_results(const struct BootlaceInstance *instance, int64_t *results, size_t room);
