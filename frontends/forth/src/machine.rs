@@ -25,6 +25,7 @@ const SYSTEM_BUFFERS: u64 = 448 << 10;
 
 pub struct Loaded {
     pub host: Host,
+    pub setup: Setup,
     /// Whether the image holds the Forth system, whose variables then mean something.
     pub has_system: bool,
     /// Where a listing of the IR starts, besides the entry.
@@ -64,7 +65,8 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
         host.program = Some(text.clone());
     }
     program.afterwards.iter().for_each(|text| host.queue(text.clone()));
-    Ok(Guest::new(state, Box::new(Loaded { host, has_system, roots: Vec::new() }), Pc(ORIGIN)))
+    let loaded = Loaded { host, setup: setup.clone(), has_system, roots: Vec::new() };
+    Ok(Guest::new(state, Box::new(loaded), Pc(ORIGIN)))
 }
 
 impl Loaded {
@@ -97,8 +99,10 @@ impl Frontend for Loaded {
     }
 
     fn locate(&self, pc: Pc, state: &State) -> Frame {
-        let frames = self.has_system.then(|| backtrace::frames(&self.host.map, pc, state, 1).0);
-        frames.and_then(|mut frames| frames.pop()).unwrap_or_else(|| backtrace::bare(pc.0))
+        match self.has_system {
+            true => backtrace::place(&self.host.map, pc, state),
+            false => backtrace::bare(pc.0),
+        }
     }
 
     fn locate_call(&self, entry: u64, state: &State) -> Option<Frame> {

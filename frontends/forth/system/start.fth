@@ -19,7 +19,7 @@ internal
 : mend ( -- )
    rehashing @ if first-table first-mask rehash then
    defining @ ?dup if prune then
-   0 defining !  0 #locals !  0 #pending !  0 subject-code ! ;
+   0 #locals !  0 #pending !  0 subject-code ! ;
 : restart ( -- )  0 depth!  0 rdepth!  mend converse ;
 
 \ An embedder's call starts here unless the one before it has returned.
