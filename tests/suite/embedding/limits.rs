@@ -149,3 +149,17 @@ fn a_limit_on_native_code_changes_no_result() {
     let [none, too_little, some, plenty] = regions;
     assert!(none == 0 && too_little == 0 && some > plenty && plenty >= 40, "{regions:?}");
 }
+
+#[test]
+fn a_loop_of_long_copies_meets_its_time_limit() {
+    let loops = ["big half 0 fill", "big big half + half move"];
+    for (engine, body) in each(&loops) {
+        let setup = "4000000 constant half  create big half 2* allot";
+        let text = format!("{setup} : spin begin {body} again ;");
+        let mut guest = loaded(&engine, Forth, &text);
+        // The fuel only ends a test that fails.
+        guest.set_fuel(Some(50_000));
+        guest.set_timeout(Some(Duration::from_millis(50)));
+        assert!(matches!(guest.call::<0, 0>("spin", []), Err(Error::TimedOut)));
+    }
+}
