@@ -1,16 +1,27 @@
-//! A JIT-compiling runtime for bootstrap languages.
+//! A JIT-compiling runtime for bootstrap languages: zerostrap, comun, Forth and BASIC.
 //!
-//! An [`Engine`] compiles a [`Module`] once, and each [`Instance`] of it is one guest machine.
+//! An [`Engine`] says what guests may reach. It compiles a [`Module`] once, and each [`Instance`]
+//! of that is one guest machine, to be run and called under limits.
 //!
 //! ```
 //! use bootlace::{Engine, Instance, Language, Module};
 //!
-//! let module = Module::new(&Engine::default(), Language::Zerostrap, "hi.zs", b"72 . 105 .")?;
+//! let engine = Engine::default().function("isqrt", |_, [n]| {
+//!     Ok([n.checked_isqrt().ok_or("the number is negative")?])
+//! });
+//! let script = ": hypot ( a b -- c )  dup * swap dup * + isqrt ;  .( ready)";
+//! let module = Module::new(&engine, Language::Forth, "hypot.fth", script)?;
+//!
+//! let mut instance = Instance::new(&module)?;
+//! instance.set_fuel(Some(1_000_000));
 //! let mut output = Vec::new();
-//! Instance::new(&module)?.run_with(&mut std::io::empty(), &mut output)?;
-//! assert_eq!(output, b"Hi");
+//! instance.run_with(std::io::empty(), &mut output)?;
+//! assert_eq!(output, b"ready");
+//! assert_eq!(instance.call("hypot", [3, 4])?, [5]);
 //! # Ok::<(), bootlace::Error>(())
 //! ```
+//!
+//! `docs/embedding.md` in the repository is the guide, and says what the sandbox promises.
 
 #![forbid(unsafe_code)]
 
@@ -20,6 +31,7 @@ mod cells;
 mod console;
 mod engine;
 mod error;
+mod eval;
 mod host;
 mod instance;
 mod interrupt;
@@ -40,3 +52,7 @@ pub use languages::Language;
 pub use module::{Listing, Module};
 pub use profile::{Profiling, Region};
 pub use session::Session;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Guide;

@@ -99,6 +99,12 @@ pub trait Frontend: Any + Send {
         None
     }
 
+    /// Where the host's call of `function` must start if the guest was last doing anything but
+    /// returning from such a call. The arguments have been pushed.
+    fn reenter(&mut self, function: Pc, _state: &mut State) -> Result<Pc, Fault> {
+        Ok(function)
+    }
+
     /// The space and the address of the variable with this name. It is as wide as a data cell.
     fn variable(&self, _name: &str, _state: &State) -> Option<(SpaceId, u64)> {
         None
