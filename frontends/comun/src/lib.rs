@@ -13,6 +13,7 @@
 mod bytecode;
 mod command;
 mod compile;
+mod footprint;
 mod include;
 mod lower;
 mod machine;
@@ -30,6 +31,7 @@ use bootlace_runtime::{Guest, Loader, Program, Setup};
 
 use bytecode::Code;
 use compile::{Compiled, Compiler, Symbols};
+pub use footprint::Footprint;
 use pointers::Pointers;
 use sources::Sources;
 
