@@ -12,9 +12,9 @@ pub const GUEST_MEMORY: u64 = 63 << 20;
 #[derive(Clone, Copy, Debug)]
 pub enum Program<'a> {
     /// The image of the Forth system, which shows its prompt.
-    Prompt { system: &'a [u8] },
+    Prompt(&'a [u8]),
     /// That image, and text for it to interpret, with LF to end each line.
-    Source { system: &'a [u8], text: &'a [u8] },
+    Source(&'a [u8], &'a [u8]),
     /// A `.fbc` file.
     Image(&'a [u8]),
 }
@@ -22,12 +22,12 @@ pub enum Program<'a> {
 /// A disk that runs `program`.
 pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
     let (image, text) = match program {
-        Program::Prompt { system: image } | Program::Image(image) => (image, &[][..]),
-        Program::Source { system, text } => (system, text),
+        Program::Prompt(image) | Program::Image(image) => (image, &[][..]),
+        Program::Source(system, text) => (system, text),
     };
     let lengths = [image, text].map(|part| (part.len() as u32).to_le_bytes());
     let interpreter = [
-        program_option(!matches!(program, Program::Prompt { .. })),
+        program_option(!matches!(program, Program::Prompt(_))),
         sector_file!("stages/forth-host.M1pp"),
         sector_file!("stages/forth.M1pp"),
     ];
