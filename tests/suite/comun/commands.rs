@@ -68,7 +68,7 @@ fn edge_values(bits: u32) -> Vec<i128> {
 /// A program of trials, with its input and the report that each trial must print.
 pub struct Trials {
     pub source: String,
-    input: Vec<u8>,
+    pub input: Vec<u8>,
     bits: u32,
     expected: Vec<(String, Vec<u8>)>,
 }

@@ -21,12 +21,12 @@ fn case(program: Vec<u8>, rng: &mut Rng) -> Case {
     }
 }
 
-fn source_case(rng: &mut Rng) -> Case {
+pub fn source_case(rng: &mut Rng) -> Case {
     case(generator::program(rng).into(), rng)
 }
 
 /// A program with no marks, and with instructions that no source gives.
-fn bytecode_case(rng: &mut Rng) -> Case {
+pub fn bytecode_case(rng: &mut Rng) -> Case {
     let mut words = words(&compile(generator::program(rng)));
     for at in 0..words.len() - 1 {
         let (opcode, flags) = (words[at] as u8, words[at] & 0xF000);

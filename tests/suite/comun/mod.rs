@@ -1,8 +1,8 @@
 //! comun, beyond its program files.
 
 mod bytecode;
-mod commands;
-mod differential;
+pub mod commands;
+pub mod differential;
 mod errors;
 mod examples;
 mod files;
@@ -33,7 +33,7 @@ fn output(strategy: Strategy, program: impl AsRef<[u8]>, input: &[u8]) -> Vec<u8
 }
 
 /// A `.cmb` file of these words.
-fn file(words: &[u16]) -> Vec<u8> {
+pub fn file(words: &[u16]) -> Vec<u8> {
     let body: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
     let sum = body.iter().copied().fold(0, u8::wrapping_add);
     [&[b'C', b'B', 0, 0, sum, 0, 0, 0], &body[..]].concat()
