@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use crate::ir::{Block, Pc};
+use crate::ir::{Block, Pc, SpaceId};
 use crate::source::Diagnostic;
 use crate::{Device, DeviceStop, Fault, FaultKind, FileAccess, Frame, Guest, State, Tier};
 
@@ -24,6 +24,8 @@ pub struct Setup {
 pub struct Loader<'a> {
     /// The files that the program may include.
     pub files: &'a FileAccess,
+    /// The names of the embedder's functions, by their numbers in [`Device::call_host`].
+    pub functions: &'a [String],
     /// Makes a tier for code that runs at compile time.
     pub tier: &'a dyn Fn() -> Option<Box<dyn Tier>>,
 }
@@ -92,11 +94,27 @@ pub trait Frontend: Any + Send {
         Vec::new()
     }
 
+    /// The start of the macro, function or word that the host may call by this name.
+    fn function(&self, _name: &str, _state: &State) -> Option<Pc> {
+        None
+    }
+
+    /// The space and the address of the variable with this name. It is as wide as a data cell.
+    fn variable(&self, _name: &str, _state: &State) -> Option<(SpaceId, u64)> {
+        None
+    }
+
     /// Describes the guest instruction at `pc`.
     fn locate(&self, pc: Pc, state: &State) -> Frame;
 
     /// Describes the call that pushed `entry` on the call stack, or `None` if no call did.
     fn locate_call(&self, entry: u64, state: &State) -> Option<Frame>;
+
+    /// The frames of a trap at `pc` and the number of entries that they leave out, where single
+    /// entries of the call stack do not tell them.
+    fn backtrace(&self, _pc: Pc, _state: &State) -> Option<(Vec<Frame>, u64)> {
+        None
+    }
 
     /// Carries out [`crate::ir::Terminator::Service`].
     fn serve(&mut self, service: u32, _state: &mut State, _device: &mut dyn Device) -> Served {

@@ -50,6 +50,12 @@ impl Failure {
         self
     }
 
+    /// Adds what else is known.
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.footers.push((Level::NOTE, text.into()));
+        self
+    }
+
     pub fn print(&self) {
         self.headline.iter().for_each(|line| say(line));
         let footers = self.footers.iter().map(|(level, text)| level.clone().message(text));

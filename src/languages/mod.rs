@@ -2,6 +2,7 @@
 
 mod basic;
 mod comun;
+mod forth;
 mod zerostrap;
 
 use std::path::Path;
@@ -11,13 +12,15 @@ use bootlace_runtime::source::Diagnostic;
 use bootlace_runtime::{Loader, Program};
 
 /// A guest language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Language {
     /// zerostrap: `.zs`.
     Zerostrap,
     /// comun: `.cmn`, and its bytecode `.cmb`.
     Comun,
+    /// Forth: `.fth`, `.fs`, `.fr`, `.4th`, `.f`, and its bytecode `.fbc`.
+    Forth,
     /// BASIC: `.bas`.
     Basic,
 }
@@ -41,18 +44,20 @@ pub(crate) struct Entry {
 
 impl Language {
     /// Every language.
-    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Comun, Self::Basic];
+    pub const ALL: &[Self] = &[Self::Zerostrap, Self::Comun, Self::Forth, Self::Basic];
 
     pub(crate) fn entry(self) -> &'static Entry {
         match self {
             Self::Zerostrap => &zerostrap::ENTRY,
             Self::Comun => &comun::ENTRY,
+            Self::Forth => &forth::ENTRY,
             Self::Basic => &basic::ENTRY,
         }
     }
 
     pub(crate) fn prompt(self) -> Option<crate::session::Open> {
         match self {
+            Self::Forth => Some(forth::PROMPT),
             Self::Basic => Some(basic::PROMPT),
             _ => None,
         }
