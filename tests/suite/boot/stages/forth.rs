@@ -1,11 +1,11 @@
 //! The Forth stage against the hosted machine.
 
 use std::fs;
-use std::path::PathBuf;
 
 use super::{compare_file, compare_text, is_plain, on_machine, switch_on};
 use crate::boot::{has_stem, programs};
-use crate::support::{DRIVES, Drive, Scratch, bootlace};
+use crate::forth::gforth::installed;
+use crate::support::{DRIVES, Drive, Scratch, bootlace, repository};
 
 /// What the prompt sends over COM1 in answer to `input`.
 fn prompt(input: impl AsRef<[u8]>, drive: Drive) -> String {
@@ -93,26 +93,20 @@ fn the_prompt_survives_errors_and_has_no_files() {
     }
 }
 
-/// A file of the tests that come with Gforth.
-fn gforth_test(name: &str) -> Vec<u8> {
-    let versions = fs::read_dir("/usr/share/gforth").expect("gforth is installed");
-    let path = |version: PathBuf| version.join("test").join(name);
-    let found = versions.filter_map(|version| fs::read(path(version.unwrap().path())).ok()).next();
-    found.unwrap_or_else(|| panic!("gforth has no test/{name}"))
-}
-
 #[test]
 #[ignore = "needs qemu-system-x86_64 and gforth"]
 fn the_core_tests_pass_at_the_prompt() {
-    // The last test must fail, to show that a failure would be seen.
-    let input = [gforth_test("ttester.fs"), gforth_test("coretest.fs"), b"\n{ 1 -> 2 }\n".into()];
-    let said = prompt(input.concat(), Drive::HardDisk);
-    let complaints: Vec<_> = said
-        .lines()
-        .filter(|line| ["error:", "INCORRECT", "WRONG NUMBER"].iter().any(|bad| line.contains(bad)))
-        .collect();
-    assert!(matches!(complaints[..], [last] if last.contains("{ 1 -> 2 }")), "{complaints:#?}");
-    assert!(said.matches(" ok\n").count() > 800, "{said}");
+    let harness = repository("tests/programs/forth/include/tester.fth");
+    let files = [harness, installed("test/coretest.fs")];
+    let text = files.map(|path| fs::read(path).unwrap()).concat();
+    let text = [&text[..], b"\nreport\n"].concat();
+    let hosted = Scratch::with("a.fth", &text).run("run a.fth").success();
+    let report = str::from_utf8(&hosted).unwrap().lines().last().unwrap();
+    let passed = report.strip_suffix(" passed, 0 failed").and_then(|count| count.parse().ok());
+    assert!(passed > Some(500), "{report}");
+
+    let said = prompt(text, Drive::HardDisk);
+    assert!(said.ends_with(&format!("\n{report}\n ok\n")) && !said.contains("error:"), "{said}");
 }
 
 #[test]
@@ -128,7 +122,7 @@ fn a_machine_that_will_not_do_gets_a_message() {
 #[test]
 fn what_the_stage_cannot_load_is_refused() {
     let folder = Scratch::with("b.fth", "");
-    folder.write("large.fth", "70000000 allot : main ;");
+    folder.write("large.fth", ": main ; 70000000 allot");
     folder.run("compile large.fth -o large.fbc").success();
     folder.write("unknown.fth", "1 .\n  nothing");
     folder.write("includes.fth", "\ninclude b.fth");

@@ -45,7 +45,7 @@ fn the_screen_wraps_scrolls_and_shows_a_trap() {
 fn the_forth_prompt_can_be_typed_at_and_can_place_its_cursor() {
     for drive in DRIVES {
         let mut pc = switch_on(&mut bootlace(["boot", "--lang", "forth"]), drive);
-        pc.wait_until("a clear screen", |pc| pc.screen().trim().is_empty());
+        pc.wait_for_screen("Bootlace Forth");
         pc.type_keys(": Sq dup * ;\n12 sq ,\x08.\n0 @\n");
         pc.wait_for_screen(": Sq dup * ;\n ok\n12 sq .\n144  ok\n0 @\nerror: invalid memory address");
         pc.type_keys("page 1 . 12 10 at-xy 27 emit .( [1;31m) 2 . 99 0 at-xy\n");
