@@ -28,7 +28,8 @@ pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
     let Program { bytes, declared_cells, last_pointer } = program;
     if last_pointer >= POINTER_COUNT {
         let most = POINTER_COUNT - 16;
-        let message = format!("a booted program may have at most {most} pointers in an environment");
+        let message =
+            format!("a booted program may have at most {most} pointers in an environment");
         return Err(Error::new(message));
     }
     let memory = CELLS + 4 * (declared_cells + UNDECLARED_CELLS);

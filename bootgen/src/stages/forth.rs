@@ -28,6 +28,7 @@ pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
     let lengths = [image, text].map(|part| (part.len() as u32).to_le_bytes());
     let interpreter = [
         program_option(!matches!(program, Program::Prompt(_))),
+        sector_file!("stages/forth-clock.M1pp"),
         sector_file!("stages/forth-host.M1pp"),
         sector_file!("stages/forth.M1pp"),
     ];

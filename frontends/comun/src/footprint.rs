@@ -20,7 +20,8 @@ impl Footprint {
         let (code, _) = bytecode::read_file(file)?;
         let instructions = code.instructions();
         let pointers = instructions.iter().filter(|found| found.op.has_pointer());
-        let numbers = pointers.map(|it| it.c1.max(if it.op.has_two_pointers() { it.c2 } else { 0 }));
+        let numbers =
+            pointers.map(|it| it.c1.max(if it.op.has_two_pointers() { it.c2 } else { 0 }));
         let external = instructions.iter().position(|found| found.op == Op::CallExternal);
         Ok(Self {
             declared_cells: Pointers::new(&code).extents.into_iter().flatten().map(u64::from).sum(),

@@ -111,10 +111,9 @@ fn a_small_machine_gets_a_message() {
         let said = on_machine(&["examples/comun/hello.cmn"], &format!("qemu-system-i386 -m {mib}"));
         assert_eq!(said, "not enough memory\n");
     }
-    assert_eq!(on_machine(&["examples/comun/hello.cmn"], "qemu-system-i386 -m 71 -cpu 486"), HELLO);
+    let said = on_machine(&["examples/comun/hello.cmn"], "qemu-system-i386 -m 71 -cpu 486");
+    assert_eq!(said, "Hello, world!\n");
 }
-
-const HELLO: &str = "Hello, world!\n";
 
 #[test]
 fn what_the_stage_cannot_run_is_refused() {

@@ -120,6 +120,19 @@ fn a_machine_that_will_not_do_gets_a_message() {
 }
 
 #[test]
+#[ignore = "needs qemu-system-x86_64"]
+fn the_time_comes_from_the_battery_clock() {
+    let folder = Scratch::with("a.fth", "time&date . . . . 2drop  utime 20 ms utime 2swap d- d.");
+    let program = folder.path("a.fth");
+    for (year, month, day) in [(2000, 1, 1), (2024, 2, 29), (2024, 3, 1), (2037, 12, 31)] {
+        let qemu = format!("qemu-system-x86_64 -rtc base={year}-{month}-{day}T19:05:00");
+        let said = on_machine(&[program.to_str().unwrap()], &qemu);
+        let waited = said.strip_prefix(&format!("{year} {month} {day} 19 ")).expect(&said);
+        assert!(waited.trim().parse::<u64>().unwrap() >= 20_000, "{said}");
+    }
+}
+
+#[test]
 fn what_the_stage_cannot_load_is_refused() {
     let folder = Scratch::with("b.fth", "");
     folder.write("large.fth", ": main ; 70000000 allot");

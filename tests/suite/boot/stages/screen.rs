@@ -47,7 +47,9 @@ fn the_forth_prompt_can_be_typed_at_and_can_place_its_cursor() {
         let mut pc = switch_on(&mut bootlace(["boot", "--lang", "forth"]), drive);
         pc.wait_for_screen("Bootlace Forth");
         pc.type_keys(": Sq dup * ;\n12 sq ,\x08.\n0 @\n");
-        pc.wait_for_screen(": Sq dup * ;\n ok\n12 sq .\n144  ok\n0 @\nerror: invalid memory address");
+        pc.wait_for_screen(
+            ": Sq dup * ;\n ok\n12 sq .\n144  ok\n0 @\nerror: invalid memory address",
+        );
         pc.type_keys("page 1 . 12 10 at-xy 27 emit .( [1;31m) 2 . 99 0 at-xy\n");
         pc.wait_for_screen("2  ok");
         assert_eq!(pc.screen().trim_end(), format!("1{}{}2  ok", "\n".repeat(10), " ".repeat(12)));
