@@ -33,6 +33,8 @@ pub struct Image {
     bytes: Vec<u8>,
     sector: Code,
     stage: Option<Code>,
+    /// The bytes of memory that the PC must have, where the image says.
+    pub memory: Option<u64>,
 }
 
 /// One piece of machine code on a disk.
@@ -55,7 +57,7 @@ impl Image {
         bytes[..code.len()].copy_from_slice(code);
         bytes[SECTOR - SIGNATURE.len()..SECTOR].copy_from_slice(&SIGNATURE);
         bytes[SECTOR + offset..][..data.len()].copy_from_slice(data);
-        Self { bytes, sector, stage: None }
+        Self { bytes, sector, stage: None, memory: None }
     }
 
     /// A disk whose loader brings in `stage`, with `program` at `offset` from the stage's start.

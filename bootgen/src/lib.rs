@@ -15,6 +15,7 @@ mod listing;
 mod m1;
 mod m1pp;
 mod origin;
+pub mod stages;
 pub mod zerostrap;
 
 pub use assemble::{Assembly, assemble, expand};

@@ -51,7 +51,8 @@ fn placeholder(text: &str, letter: char, size: usize) -> String {
 fn every_name_says_what_its_bytes_do() {
     let mut wrong = Vec::new();
     let mut checked = 0;
-    for line in include_str!("../sectors/x86.M1").lines() {
+    let files = [include_str!("../sectors/x86.M1"), include_str!("../sectors/stages/x86.M1")];
+    for line in files.into_iter().flat_map(str::lines) {
         let ["DEFINE", defined, hex, ..] = line.split_whitespace().collect::<Vec<_>>()[..] else {
             continue;
         };
@@ -59,7 +60,9 @@ fn every_name_says_what_its_bytes_do() {
         let bytes: Vec<u8> = (0..hex.len()).step_by(2).map(byte).collect();
         let names: Vec<_> =
             [16, 32, 64].into_iter().filter_map(|bits| name(&bytes, bits)).collect();
-        if !PREFIXES.contains(&defined) && !names.iter().any(|name| name == defined) {
+        if !PREFIXES.contains(&defined)
+            && !names.iter().any(|name| *name == defined.replace("abs+", ""))
+        {
             wrong.push(format!("{defined} is {hex}, which is {names:?}"));
         }
         checked += 1;

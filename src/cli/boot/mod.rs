@@ -1,6 +1,8 @@
 //! `bootlace boot`.
 
 mod basic;
+mod comun;
+mod forth;
 mod summary;
 mod zerostrap;
 
@@ -17,6 +19,8 @@ use crate::{output, source};
 const TARGETS: &[Target] = &[
     Target { language: Language::Zerostrap, qemu: "qemu-system-i386", image: zerostrap::image },
     Target { language: Language::Basic, qemu: "qemu-system-i386", image: basic::image },
+    Target { language: Language::Comun, qemu: "qemu-system-i386", image: comun::image },
+    Target { language: Language::Forth, qemu: "qemu-system-x86_64", image: forth::image },
 ];
 
 struct Target {

@@ -11,7 +11,10 @@ pub fn describe(image: &Image, path: &Path, qemu: &str, console: Console) -> Str
     let line = |Part { name, size, sha256 }| format!("{name}: {size} bytes, SHA-256 {sha256}\n");
     let parts: String = image.parts().into_iter().map(line).collect();
     let path = if output::is_stdout(path) { Path::new("DISK.img") } else { path };
-    let machine = format!("{qemu} -nic none -drive {}", shell_word(&drive(path)));
+    // QEMU gives 128 MiB unless it is told, and its BIOS keeps a little of that.
+    let mib = image.memory.map(|bytes| bytes.div_ceil(1 << 20) + 1).filter(|&mib| mib > 128);
+    let memory = mib.map(|mib| format!(" -m {mib}")).unwrap_or_default();
+    let machine = format!("{qemu}{memory} -nic none -drive {}", shell_word(&drive(path)));
     let command = match console {
         Console::Screen => machine,
         // Through a pipe, the terminal keeps its echo and its line editing, as it does hosted.

@@ -4,6 +4,7 @@ mod assembler;
 mod basic;
 mod command;
 mod rebuild;
+mod stages;
 mod zerostrap;
 
 use std::fs;

@@ -13,6 +13,9 @@ const IMAGES: &[&str] = &[
     "--lang zerostrap --video 13h",
     "a.bas",
     "--lang basic",
+    "a.cmn",
+    "a.fth",
+    "--lang forth",
 ];
 
 /// What M1 and then hex2 make of some files in `folder`.
@@ -33,7 +36,7 @@ pub fn mescc_tools(folder: &Scratch, m1_files: &[&str], base_address: &str) -> V
 #[ignore = "needs mescc-tools"]
 fn mescc_tools_rebuild_every_part_of_every_image() {
     let folder = Scratch::with("a.zs", "");
-    folder.write("a.bas", "");
+    ["a.bas", "a.cmn", "a.fth"].iter().for_each(|name| folder.write(name, ""));
     let sectors = repository("bootgen/sectors");
     for args in IMAGES.iter().flat_map(|args| ["screen", "serial"].map(|console| (args, console))) {
         let args = format!("boot {} --console {} --listing listing -o disk.img", args.0, args.1);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::support::{ENGINES, bootlace, finish, repository};
 
-fn installed(name: &str) -> PathBuf {
+pub fn installed(name: &str) -> PathBuf {
     let versions = std::fs::read_dir("/usr/share/gforth").expect("gforth is installed");
     let mut paths = versions.map(|version| version.unwrap().path().join(name));
     paths.find(|path| path.exists()).unwrap_or_else(|| panic!("gforth has no {name}"))

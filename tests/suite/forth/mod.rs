@@ -6,7 +6,7 @@ mod differential;
 mod examples;
 mod files;
 mod generator;
-mod gforth;
+pub mod gforth;
 mod images;
 mod machine;
 mod prompt;

@@ -100,17 +100,17 @@ impl Qemu {
 
     /// Types bytes as `--keys` does, each once the one before has been read.
     pub fn type_keys(&mut self, text: impl AsRef<[u8]>) {
-        for chord in keys::chords(text.as_ref()) {
-            self.wait_until("a key to be read", Self::keyboard_is_idle);
-            let event = |key: &str, down: bool| {
-                let key = json!({"type": "qcode", "data": key});
-                json!({"type": "key", "data": {"down": down, "key": key}})
-            };
-            let presses = chord.iter().map(|key| event(key, true));
-            let events: Vec<_> =
-                presses.chain(chord.iter().rev().map(|key| event(key, false))).collect();
-            self.monitor.execute("input-send-event", json!({"events": events}));
-        }
+        keys::chords(text.as_ref()).iter().for_each(|chord| self.press(chord));
+    }
+
+    /// Holds down keys, which have QEMU's names, and lets them go.
+    pub fn press(&mut self, chord: &[impl AsRef<str>]) {
+        self.wait_until("a key to be read", Self::keyboard_is_idle);
+        let event = |key: &str, down: bool| json!({"type": "key", "data": {"down": down, "key": {"type": "qcode", "data": key}}});
+        let presses = chord.iter().map(|key| event(key.as_ref(), true));
+        let releases = chord.iter().rev().map(|key| event(key.as_ref(), false));
+        let events: Vec<_> = presses.chain(releases).collect();
+        self.monitor.execute("input-send-event", json!({"events": events}));
     }
 
     /// Whether both the controller and the BIOS's queue of keys are empty.
