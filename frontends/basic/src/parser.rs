@@ -119,6 +119,8 @@ impl<'a> Parser<'a> {
             "," => ": `;` separates the items of `print`",
             "$" => ": there are no string variables",
             "." => ": there are only whole numbers",
+            "\u{a0}" => ": that is a no-break space, so type a plain one",
+            "“" | "”" => ": a string stands between plain `\"` quotes",
             "then" => ": the statement follows the test directly",
             "let" => ": an assignment starts with its variable",
             "for" | "next" | "while" | "wend" => ": loops are made of `if` and `goto`",
