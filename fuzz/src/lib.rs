@@ -1,0 +1,33 @@
+//! What the fuzz targets demand of any bytes. A target's name ends in the extension of its files.
+
+#![forbid(unsafe_code)]
+
+mod engines;
+mod reader;
+
+use bootlace::{Engine, Error, Instance, InstanceOptions, Language, Module, Strategy};
+
+pub use engines::compare;
+pub use reader::read;
+
+/// Reads a program that can open no file.
+fn module(strategy: Strategy, name: &str, bytes: &[u8]) -> Result<Module, Error> {
+    let language = Language::from_path(name).expect("the extension names a language");
+    Module::new(&Engine::new(strategy), language, name, bytes)
+}
+
+/// Whether the file is Forth source, whose compiler is a large guest program.
+fn is_read_by_the_guest(name: &str) -> bool {
+    name.ends_with(".fth")
+}
+
+/// Enough for a small program, and for its compiler if that is a guest too.
+fn fuel(name: &str) -> u64 {
+    if is_read_by_the_guest(name) { 1_000_000 } else { 50_000 }
+}
+
+/// Shallow stacks fill within the fuel, and the argument fixes any random numbers.
+fn instance(module: &Module) -> Result<Instance, Error> {
+    let options = InstanceOptions::default().memory(4 << 20).stack_depth(512).args(["1"]);
+    Instance::with_options(module, &options)
+}

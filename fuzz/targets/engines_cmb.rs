@@ -1,0 +1,5 @@
+//! Compares the engines on comun bytecode.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| bootlace_fuzz::compare("case.cmb", bytes));
