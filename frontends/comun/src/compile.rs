@@ -8,6 +8,9 @@ use crate::sources::{Error, Span, quoted};
 use crate::token::Token;
 use crate::variables::Variables;
 
+/// The most structures that may be open at once.
+const MAX_NESTING: usize = 1 << 20;
+
 /// A compiled program.
 pub struct Compiled {
     pub words: Vec<u16>,
@@ -92,6 +95,10 @@ impl<'a> Compiler<'a> {
         command::parse(token.text)
             .and_then(|(command, keep)| self.command(command, keep, token))
             .map_err(|message| Error::new(token.span, message))?;
+        if self.open.len() > MAX_NESTING {
+            let message = format!("structures are nested more than {MAX_NESTING} deep");
+            return Err(Error::new(token.span, message));
+        }
         self.check_length(self.code.len())
     }
 

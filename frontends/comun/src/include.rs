@@ -10,6 +10,9 @@ use rustc_hash::FxHashSet;
 use crate::sources::{Error, Sources, Span, quoted};
 use crate::token::Mode;
 
+/// The most preprocessor blocks and include commands in a program, together.
+const MAX_BREAKS: usize = 1 << 20;
+
 /// A stretch of the program. Include commands and brackets are in none.
 #[derive(Clone, Copy, Debug)]
 pub enum Part {
@@ -25,10 +28,10 @@ pub enum Part {
 pub fn expand(main: Source, files: &FileAccess) -> Result<(Sources, Vec<Part>), Diagnostic> {
     let mut seen: FxHashSet<_> = identify(Path::new(main.name()), files).into_iter().collect();
     let mut sources = Sources::default();
-    let mut parts = Vec::new();
+    let (mut parts, mut breaks) = (Vec::new(), 0);
     let mut open = vec![Reader::new(sources.add(main))];
     while let Some(reader) = open.last_mut() {
-        let found = reader.advance(sources.text(reader.file), &mut parts);
+        let found = reader.advance(sources.text(reader.file), &mut parts, &mut breaks);
         let Some(command) = found.map_err(|error| sources.diagnostic(error))? else {
             open.pop();
             continue;
@@ -90,9 +93,19 @@ impl Reader {
     }
 
     /// Adds the parts up to the next include command and gives that, or up to the end.
-    fn advance(&mut self, text: &[u8], parts: &mut Vec<Part>) -> Result<Option<Span>, Error> {
+    fn advance(
+        &mut self,
+        text: &[u8],
+        parts: &mut Vec<Part>,
+        breaks: &mut usize,
+    ) -> Result<Option<Span>, Error> {
         let file = self.file;
         let fail = |at: usize, message: &str| Err(Error::new(file.part(at..at + 1), message));
+        let mut count_break = |at: usize| {
+            *breaks += 1;
+            let message = || format!("there are more than {MAX_BREAKS} blocks and includes");
+            if *breaks > MAX_BREAKS { fail(at, &message()) } else { Ok(None) }
+        };
         let mut start = self.at;
         while let Some(&byte) = text.get(self.at) {
             let at = self.at;
@@ -100,6 +113,7 @@ impl Reader {
             match (byte, self.block) {
                 (b'[', Some(_)) => return fail(at, "preprocessor blocks cannot be nested"),
                 (b'[', None) => {
+                    count_break(at)?;
                     parts.push(self.part(start, at));
                     (self.block, self.mode) = (Some((at, self.mode)), Mode::Blank);
                     (start, self.quote) = (self.at, None);
@@ -113,6 +127,7 @@ impl Reader {
                     if self.mode == Mode::Blank
                         && let Some(len) = include_len(&text[at..])
                     {
+                        count_break(at)?;
                         parts.push(self.part(start, at));
                         self.at = at + len;
                         return Ok(Some(file.part(at..self.at)));

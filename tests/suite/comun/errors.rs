@@ -137,3 +137,14 @@ fn deep_nesting_needs_no_host_stack() {
     let source = format!("{} 65 -> {}", "1 ? @@ ".repeat(50_000), "!@ . . ".repeat(50_000));
     assert_eq!(super::output(Strategy::Interpreter, source, b""), b"A");
 }
+
+#[test]
+fn nesting_and_blocks_have_limits() {
+    for (piece, expected) in [
+        ("@@\n", ":1048577:1: structures are nested more than 1048576 deep"),
+        ("[]\n", ":1048577:1: there are more than 1048576 blocks and includes"),
+    ] {
+        let error = load(Strategy::Interpreter, piece.repeat(1_100_000)).unwrap_err().to_string();
+        assert!(error.ends_with(expected), "{error}");
+    }
+}
