@@ -18,6 +18,8 @@ use crate::token::Token;
 const MAX_NESTING: usize = 48;
 /// So do those whose straight path has more steps than this.
 const MAX_PATH: usize = 4096;
+/// Nobody reads more, and the column of each costs the length of its line.
+const MAX_WARNINGS: usize = 100;
 
 /// What a macro does along its straight path.
 #[derive(Clone, Copy, Default)]
@@ -87,6 +89,7 @@ pub fn warnings(program: &Zerostrap) -> Vec<Diagnostic> {
     }
     let found = checker.found.into_iter();
     found
+        .take(MAX_WARNINGS)
         .map(|(start, (end, message))| Diagnostic::at(program.source.position(start..end), message))
         .collect()
 }

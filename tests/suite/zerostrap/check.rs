@@ -45,3 +45,9 @@ fn deep_and_endless_nesting_is_checked() {
     let chain: String = (0..50_000).map(|n| format!("#m{n} m{} m0 ;\n", n + 1)).collect();
     assert_eq!(warnings(&(chain + "m0")), ["a.zs:50000:9: unknown macro `m50000`"]);
 }
+
+#[test]
+fn only_the_first_hundred_warnings_are_given() {
+    let found = warnings(&"x ".repeat(1000));
+    assert_eq!((found.len(), &*found[99]), (100, "a.zs:1:199: unknown macro `x`"));
+}
