@@ -2,9 +2,11 @@
 
 mod basic;
 mod bench;
+mod boot;
 mod cli;
 mod comun;
 mod embedding;
+mod forth;
 mod programs;
 mod support;
 mod zerostrap;
