@@ -24,12 +24,12 @@ pub struct Region {
     pub request: Request,
     pub root: BlockId,
     pub code: Code,
-    pub nodes: usize,
+    pub bulk: usize,
     /// Whether it can end in a native return, for which the call stack must have an entry.
     pub returns: bool,
     pub exits: Vec<Exit<Saved>>,
-    /// How often it has taken an exit that compiling again may avoid.
-    pub misses: u64,
+    /// The steps that have been interpreted after exits that compiling again may avoid.
+    pub lost: u64,
     /// Its place among the records, which may have ended before that.
     pub record: usize,
     free_of_code: Vec<Range<u64>>,
@@ -73,8 +73,8 @@ impl Cache {
     }
 
     #[inline]
-    pub fn region_mut(&mut self, id: RegionId) -> &mut Region {
-        self.regions[id as usize].as_mut().expect("only a live region is named")
+    pub fn region_mut(&mut self, id: RegionId) -> Option<&mut Region> {
+        self.regions.get_mut(id as usize)?.as_mut()
     }
 
     pub fn add(
@@ -105,16 +105,16 @@ impl Cache {
             .iter()
             .for_each(|addresses| watch(&mut self.watched, addresses.clone()));
         let root = guest.code.find(request.root).expect("a region's root is decoded");
-        let (nodes, returns, free_of_code) =
-            (optimised.nodes, optimised.returns(), optimised.free_of_code.clone());
+        let (bulk, returns, free_of_code) =
+            (optimised.bulk(), optimised.returns(), optimised.free_of_code.clone());
         self.regions.push(Some(Region {
             request,
             root,
             code,
-            nodes,
+            bulk,
             returns,
             exits,
-            misses: 0,
+            lost: 0,
             record,
             free_of_code,
         }));

@@ -25,7 +25,7 @@ pub struct Optimised {
     pub function: Function,
     /// Its effects and operations.
     size: usize,
-    pub nodes: usize,
+    nodes: usize,
     has_loop: bool,
     /// The blocks that it was made from.
     pub blocks: Vec<BlockId>,

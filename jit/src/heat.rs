@@ -17,10 +17,16 @@ const REGION_COST: i64 = 15_000;
 const OPERATION_COST: i64 = 200;
 /// What a visit from the interpreter earns, whether or not it leads to native code.
 const ARRIVAL: i64 = 4;
+/// What an exit costs, with the way back in.
+pub const EXIT_COST: u64 = 20;
 /// Credit does not grow past this, so that a long quiet phase cannot pay for a burst of compiling.
 const MAX_CREDIT: i64 = 4_000_000;
 /// A function waits for this much credit, which gives the loop that calls it the first turn.
 const FUNCTION_CREDIT: i64 = 50_000;
+
+/// With this much credit unspent, rounds are long, and a place needs this many times fewer.
+const AMPLE_CREDIT: i64 = 400_000;
+const HASTE: u32 = 8;
 
 /// The arrivals that make a loop hot, a place that native code leads to, and any other place.
 const HOT_LOOP: u32 = 150;
@@ -55,6 +61,10 @@ pub struct Heat {
     steps: u64,
 }
 
+fn cost(bulk: usize) -> i64 {
+    REGION_COST + OPERATION_COST * bulk as i64
+}
+
 impl Heat {
     pub fn new(policy: Policy) -> Self {
         Self { policy, credit: -START_UP, steps: 0 }
@@ -66,8 +76,8 @@ impl Heat {
         self.credit = (self.credit + earned + ARRIVAL).min(MAX_CREDIT);
     }
 
-    pub fn spend(&mut self, site: &mut Site, size: usize) {
-        self.credit -= REGION_COST + OPERATION_COST * size as i64;
+    pub fn spend(&mut self, site: &mut Site, bulk: usize) {
+        self.credit -= cost(bulk);
         (site.heat, site.compiles) = (0, site.compiles.saturating_add(1));
     }
 
@@ -82,13 +92,14 @@ impl Heat {
         site.heat = site.heat.saturating_add(1);
         // Code that keeps being thrown away has to prove itself for longer each time.
         let heat = site.heat >> site.compiles.saturating_sub(2).min(20);
+        let haste = if self.credit >= AMPLE_CREDIT { HASTE } else { 1 };
         match arrival {
             _ if site.hopeless => false,
             _ if self.policy == Policy::Eager => heat > 0,
             _ if self.credit < 0 => false,
             Arrival::Call | Arrival::Outside if site.demanded => heat >= HOT_DEMANDED,
-            Arrival::Backward => heat >= HOT_LOOP,
-            _ if heat < HOT_PLACE || self.credit < FUNCTION_CREDIT => false,
+            Arrival::Backward => heat >= HOT_LOOP / haste,
+            _ if heat < HOT_PLACE / haste || self.credit < FUNCTION_CREDIT => false,
             Arrival::Call => heat >= HOT_TRIVIAL || !*site.trivial.get_or_insert_with(is_trivial),
             _ => true,
         }
@@ -96,10 +107,7 @@ impl Heat {
 
     /// Whether a region's wrong guesses have cost about as much as compiling it again would.
     pub fn is_stale(&self, site: &Site, region: &Region) -> bool {
-        let patience = match self.policy {
-            Policy::Eager => 8 + region.nodes as u64 / 8,
-            Policy::Hot => 50 + region.nodes as u64,
-        };
-        region.misses >= patience << site.compiles.saturating_sub(1).min(24)
+        let patience = cost(region.bulk) as u64 / if self.policy == Policy::Eager { 16 } else { 1 };
+        region.lost >= patience << site.compiles.saturating_sub(1).min(24)
     }
 }

@@ -9,7 +9,7 @@ use bootlace_runtime::{Arrival, Guest, RegionRecord, Resume, Tier, TierStats};
 
 use crate::cache::{Cache, Region, RegionId};
 use crate::exit::Reason;
-use crate::heat::{Heat, Site};
+use crate::heat::{EXIT_COST, Heat, Site};
 use crate::native::Refusal;
 use crate::region::inline::{Inliner, TRIVIAL};
 use crate::region::{Request, is_restless};
@@ -37,6 +37,8 @@ pub struct Jit {
     sites: Vec<Site>,
     /// The call stack's entries under this depth belong to frames that an exit has abandoned.
     abandoned: u64,
+    /// The region whose wrong guess has led to the interpreter, and the steps before that.
+    blamed: Option<(RegionId, u64)>,
     stats: TierStats,
     records: Vec<RegionRecord>,
 }
@@ -58,6 +60,7 @@ impl Jit {
             heat: Heat::new(options.policy),
             sites: Vec::new(),
             abandoned: 0,
+            blamed: None,
             stats: TierStats::default(),
             records: Vec::new(),
         }
@@ -75,7 +78,7 @@ impl Jit {
     /// Frees all native code.
     #[cold]
     fn clear(&mut self) {
-        self.cache = None;
+        (self.cache, self.blamed) = (None, None);
         self.sites.iter_mut().for_each(|site| site.region = None);
     }
 
@@ -196,6 +199,11 @@ impl Jit {
     #[inline]
     fn enter(&mut self, guest: &mut Guest, id: RegionId) -> Option<Resume> {
         let cache = self.cache.as_mut()?;
+        if let Some((guilty, steps)) = self.blamed.take()
+            && let Some(guilty) = cache.region_mut(guilty)
+        {
+            guilty.lost += EXIT_COST + (guest.steps - steps);
+        }
         let region = cache.region(id);
         if region.returns && guest.state.depth(StackId::CALLS) == 0 {
             return None;
@@ -230,13 +238,13 @@ impl Jit {
 
     /// Learns from an exit.
     fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize) -> Resume {
-        let region = self.cache.as_mut().expect("its code has just run").region_mut(id);
+        let region = self.cache.as_mut().expect("its code has just run").region(id);
         let (resume, reason) = (region.exits[exit].resume, region.exits[exit].reason);
         if let Some(record) = self.records.get_mut(region.record) {
             record.count_exit(reason.describe());
         }
         self.abandoned = guest.state.depth(StackId::CALLS);
-        region.misses += u64::from(reason.is_misprediction());
+        self.blamed = reason.is_misprediction().then_some((id, guest.steps));
         let Region { root, request, .. } = *region;
         let site = &mut self.sites[root.0 as usize];
         if reason.is_misprediction() && self.heat.is_stale(site, region) {

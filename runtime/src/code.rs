@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::ir::{Block, Builder, Inst, Pc, Temp, Terminator, verify};
+use crate::ir::{Block, Builder, Inst, Pc, StackId, Temp, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
 use crate::{Frontend, State};
@@ -47,6 +47,8 @@ pub struct Code {
     pub(crate) entries: Vec<Entry>,
     /// The addresses that decoded calls return to.
     pub(crate) return_sites: FxHashSet<u64>,
+    /// Whether a decoded block pushes anything else on the call stack.
+    pub(crate) stacks_data: bool,
     free: Vec<BlockId>,
     by_start: FxHashMap<Pc, BlockId>,
     by_bucket: BTreeMap<u64, SmallVec<[BlockId; 8]>>,
@@ -112,6 +114,7 @@ impl Code {
         }
         let mut literals = [0; Temp::COUNT / 64];
         for inst in &block.insts {
+            self.stacks_data |= matches!(inst, Inst::Push { stack: StackId::CALLS, .. });
             if let Inst::Const { dst, .. } = inst {
                 literals[dst.index() / 64] |= 1 << (dst.index() % 64);
             }

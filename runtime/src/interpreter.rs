@@ -37,23 +37,23 @@ impl Guest {
         end: usize,
         device: &mut dyn Device,
     ) -> Result<(), Break> {
-        let Code { entries, return_sites, .. } = &mut self.code;
+        let Code { entries, return_sites, stacks_data, .. } = &mut self.code;
         let Entry { block, profile, literals, .. } = &mut entries[id.0 as usize];
         let (state, t) = (&mut self.state, &mut *self.temps);
         let insts = &block.insts[..end.min(block.insts.len())];
-        let mut observe = |step,
-                           space: SpaceId,
-                           width: Width,
-                           address: Temp,
-                           value,
-                           state: &State| {
-            let literal = literals[address.index() / 64] >> (address.index() % 64) & 1 != 0;
-            if !literal
-                && let Some(offset) = state.layout().space(space).offset(value, width.bytes())
-            {
-                profile.touched(step, offset..offset + width.bytes(), callers(state, return_sites));
-            }
-        };
+        let mut observe =
+            |step, space: SpaceId, width: Width, address: Temp, value, state: &State| {
+                let literal = literals[address.index() / 64] >> (address.index() % 64) & 1 != 0;
+                if !literal
+                    && let Some(offset) = state.layout().space(space).offset(value, width.bytes())
+                {
+                    profile.touched(
+                        step,
+                        offset..offset + width.bytes(),
+                        callers(state, |entry| !*stacks_data || return_sites.contains(&entry)),
+                    );
+                }
+            };
         while let Some(&inst) = insts.get(*step) {
             match inst {
                 Inst::Const { dst, value } => t[dst.index()] = value,

@@ -9,7 +9,7 @@ use crate::ir::{Pc, StackId, Temp};
 use crate::{Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Trap};
 
 /// Going from one block to the next takes as long as this many instructions.
-const BLOCK_STEPS: u64 = 4;
+const BLOCK_STEPS: u64 = 6;
 
 /// A guest program with its state and its decoded code.
 pub struct Guest {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::State;
@@ -13,12 +13,19 @@ pub type Callers = [u32; 6];
 
 /// The calls under way. Whatever else the guest keeps on its call stack is passed over, for some way.
 #[inline]
-pub(crate) fn callers(state: &State, return_sites: &FxHashSet<u64>) -> Callers {
-    const MAX_ENTRIES: u64 = 16;
-    let levels = 0..state.depth(StackId::CALLS).min(MAX_ENTRIES);
-    let entries = levels.filter_map(|level| state.peek(StackId::CALLS, level).ok());
-    let mut calls = entries.filter(|entry| return_sites.contains(entry));
-    std::array::from_fn(|_| calls.next().unwrap_or(0) as u32)
+pub(crate) fn callers(state: &State, is_return: impl Fn(u64) -> bool) -> Callers {
+    const MAX_ENTRIES: usize = 16;
+    let stack = &state.stacks()[StackId::CALLS.index()];
+    let (mut callers, mut found, mut cell) = (Callers::default(), 0, stack.top);
+    let lowest = stack.bottom.max(cell.saturating_sub(MAX_ENTRIES * stack.width.bytes()));
+    while cell > lowest && found < callers.len() {
+        cell -= stack.width.bytes();
+        let entry = state.read_raw(cell, stack.width);
+        if is_return(entry) {
+            (callers[found], found) = (entry as u32, found + 1);
+        }
+    }
+    callers
 }
 
 /// A few ranges of offsets that cover every access of one load or store.
