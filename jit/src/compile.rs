@@ -25,7 +25,7 @@ pub struct Optimised {
     pub function: Function,
     /// Its effects and operations.
     size: usize,
-    nodes: usize,
+    extent: usize,
     has_loop: bool,
     /// The blocks that it was made from.
     pub blocks: Vec<BlockId>,
@@ -50,8 +50,8 @@ impl Optimised {
 pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     let plain = optimise_once(guest, request)?;
     if plain.bulk() > MAX_BULK {
-        let shrunk = (plain.nodes * MAX_BULK / plain.bulk()).max(1);
-        return optimise_once(guest, &Request { max_nodes: Some(shrunk), ..*request });
+        let shrunk = (plain.extent * MAX_BULK / plain.bulk()).max(1);
+        return optimise_once(guest, &Request { max_extent: Some(shrunk), ..*request });
     }
     // Only now is it known how much of a recursive function is left once its macros have gone.
     let calls = plain.leads_to.iter().filter(|&&to| to == (request.root, true)).count();
@@ -91,7 +91,7 @@ fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     (function.exits.len() <= abi::MAX_EXITS).then_some(Optimised {
         size: function.size(&used),
         function,
-        nodes: nodes.len(),
+        extent: nodes.iter().map(Node::extent).sum(),
         has_loop: nodes.iter().enumerate().any(|(id, node)| node.successors().any(|to| to <= id)),
         blocks,
         free_of_code,

@@ -92,7 +92,8 @@ impl Heat {
         site.heat = site.heat.saturating_add(1);
         // Code that keeps being thrown away has to prove itself for longer each time.
         let heat = site.heat >> site.compiles.saturating_sub(2).min(20);
-        let haste = if self.credit >= AMPLE_CREDIT && arrival != Arrival::Return { HASTE } else { 1 };
+        let haste =
+            if self.credit >= AMPLE_CREDIT && arrival != Arrival::Return { HASTE } else { 1 };
         match arrival {
             _ if site.hopeless => false,
             _ if self.policy == Policy::Eager => heat > 0,

@@ -18,7 +18,7 @@ const MAX_CHAIN: usize = 3;
 /// Exits share their return in groups: a block with thousands of ways in makes Cranelift slow.
 const EXITS_PER_RETURN: usize = 32;
 
-impl Lowering<'_, '_> {
+impl<'a> Lowering<'a, '_> {
     fn block(&self, id: BlockId) -> ir::Block {
         self.blocks[id.0 as usize]
     }
@@ -60,6 +60,13 @@ impl Lowering<'_, '_> {
         params.map(|(&arg, &param)| self.operand(arg, self.type_of(param)).into()).collect()
     }
 
+    /// The header and its arguments, if a block does nothing but close a loop.
+    fn back_edge(&self, id: BlockId) -> Option<(BlockId, &'a [Value])> {
+        let block = self.source.block(id);
+        let End::Jump(to, args) = &block.end else { return None };
+        (to.0 < id.0 && block.effects.is_empty() && !block.cold).then_some((*to, args))
+    }
+
     /// Where an arm of a branch leads. One that only leaves, or only closes a loop, needs no block:
     /// the values for the next round are then made before the branch, which becomes the back edge.
     fn arm(&mut self, id: BlockId) -> (ir::Block, Vec<BlockArg>) {
@@ -72,10 +79,7 @@ impl Lowering<'_, '_> {
             {
                 Some((self.stub(*exit), Vec::new()))
             }
-            End::Jump(to, args) if to.0 < id.0 && !block.cold => {
-                Some((self.block(*to), self.arguments(*to, args)))
-            }
-            _ => None,
+            _ => self.back_edge(id).map(|(to, args)| (self.block(to), self.arguments(to, args))),
         };
         self.folded[id.0 as usize] = folded.is_some();
         folded.unwrap_or((self.block(id), Vec::new()))
@@ -111,6 +115,9 @@ impl Lowering<'_, '_> {
                 self.b.ins().jump(to, &args);
             }
             End::Branch(test, first, second) => {
+                if let Some((_, args)) = self.back_edge(*first) {
+                    self.make_before_counters(*test, args);
+                }
                 let test = self.value(*test);
                 self.make_common([*first, *second]);
                 self.latches[second.0 as usize] = Some(*first);

@@ -7,6 +7,7 @@ use bootlace_runtime::ir::{BinOp, Width};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type};
+use rustc_hash::FxHashSet;
 
 use super::{Lowering, register};
 use crate::ssa::{BlockId, Def, Value};
@@ -60,6 +61,27 @@ impl Lowering<'_, '_> {
             other.binary_search(value).is_ok() && self.schedule.can_make(*value, self.here)
         });
         self.make(common);
+    }
+
+    /// Makes all that ends a loop's round except its counters' next values, so that those can
+    /// replace the old ones in their registers.
+    pub(super) fn make_before_counters(&mut self, test: Value, args: &[Value]) {
+        let source = self.source;
+        let is_step = |value| {
+            matches!(source.def(value), Def::Bin(BinOp::Add, _, old, step)
+            if source.def(old) == Def::Pinned && source.as_constant(step).is_some())
+        };
+        let (mut early, mut late) = (Vec::new(), FxHashSet::default());
+        for value in self.missing(args.iter().copied().chain([test])) {
+            if (is_step(value) && args.contains(&value))
+                || source.def(value).operands().any(|of| late.contains(&of))
+            {
+                late.insert(value);
+            } else {
+                early.push(value);
+            }
+        }
+        self.make(early);
     }
 
     pub(super) fn make(&mut self, values: impl IntoIterator<Item = Value>) {

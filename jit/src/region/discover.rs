@@ -23,9 +23,9 @@ use super::inline::Inliner;
 use super::{Body, Kind, Node, NodeId, Request, Way};
 use crate::exit::Reason;
 
-/// Past this many nodes a region inlines only trivial callees, and ends where it is in none. Past
+/// Past this [`Node::extent`] a region inlines only trivial callees, and ends where it is in none. Past
 /// half as many again, it ends anywhere.
-const MAX_NODES: usize = 6000;
+const MAX_EXTENT: usize = 6000;
 /// A block this short that has never run is compiled anyway: it is cheaper than an exit.
 const SHORT_BLOCK: usize = 8;
 /// How far past its call a rewritten return address is looked for.
@@ -62,6 +62,7 @@ struct Search<'a> {
     pending: BTreeSet<NodeId>,
     /// The highest address reached outside inlined calls.
     furthest: Pc,
+    extent: usize,
 }
 
 /// The nodes in no particular order, the root first. Some may be unreachable.
@@ -83,6 +84,7 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
         nodes: Vec::new(),
         pending: BTreeSet::new(),
         furthest: request.root,
+        extent: 0,
     };
     search.reach(Key::Block(0, request.root), &Facts::default());
     while let Some(id) = search.pending.pop_first() {
@@ -121,14 +123,15 @@ impl Search<'_> {
         let id = self.nodes.len();
         let way = Way::Leave(Reason::End);
         self.nodes.push(Node { kind, facts: facts.clone(), otherwise: None, way, call_depth: 0 });
+        self.extent += self.nodes[id].extent();
         self.keys.push(key);
         self.ids.insert(key, id);
         self.pending.insert(id);
         id
     }
 
-    fn max_nodes(&self) -> usize {
-        self.request.max_nodes.unwrap_or(MAX_NODES)
+    fn max_extent(&self) -> usize {
+        self.request.max_extent.unwrap_or(MAX_EXTENT)
     }
 
     fn block_kind(&mut self, context: ContextId, pc: Pc) -> Kind {
@@ -136,7 +139,7 @@ impl Search<'_> {
         // A full region goes on to where its open branches meet, so that it ends in one place.
         let is_furthest = context == 0 && pc >= self.furthest;
         self.furthest = if is_furthest { pc } else { self.furthest };
-        if self.nodes.len() >= self.max_nodes() * if is_furthest { 2 } else { 3 } / 2 {
+        if self.extent >= self.max_extent() * if is_furthest { 2 } else { 3 } / 2 {
             return Kind::Exit(pc, Arrival::Outside, Reason::TooLarge);
         }
         // An enclosing loop gets a region of its own, in which this one nests properly.
@@ -273,7 +276,7 @@ impl Search<'_> {
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
             let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
             let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
-            let hot = runs(site.id) * 16 >= root_runs.max(1) && self.nodes.len() < self.max_nodes();
+            let hot = runs(site.id) * 16 >= root_runs.max(1) && self.extent < self.max_extent();
             let cuts = self.inliner.decide(self.guest, callee, copies as u32, hot)?;
             self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
             Some(self.contexts.len() - 1)

@@ -47,8 +47,8 @@ pub struct Request {
     pub wide_windows: bool,
     /// How many levels of a recursive root are inlined into it.
     pub unroll: u32,
-    /// About how many nodes it may have, if not the usual number.
-    pub max_nodes: Option<usize>,
+    /// The [`Node::extent`] that it may have in all, if not the usual one.
+    pub max_extent: Option<usize>,
 }
 
 /// A block with what constant propagation has learnt about it.
@@ -125,6 +125,11 @@ impl Node {
             Kind::Block(body) => Some(body),
             _ => None,
         }
+    }
+
+    /// Its share of the optimiser's work: 1 for a short block.
+    pub fn extent(&self) -> usize {
+        1 + self.body().map_or(0, |body| body.block.insts.len() / 12)
     }
 
     /// The address of the node, and how the interpreter would have come to it.
