@@ -22,7 +22,7 @@ mod translate;
 
 use bootlace_runtime::Tier;
 
-pub use listing::{Stage, listing};
+pub use listing::{Stage, listing, listing_for};
 
 /// When code is compiled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use bootlace_runtime::Guest;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::isa::{self, TargetIsa};
 use cranelift_codegen::{Context, ir};
 use rustc_hash::FxHashSet;
 
@@ -29,11 +29,16 @@ pub enum Stage {
 
 /// Compiles the regions that the guest's entry leads to, without running them, and lists them.
 pub fn listing(guest: &mut Guest, stage: Stage) -> Result<String, String> {
-    listing_for(guest, stage, &*compile::host_isa().ok_or("this host has no compiler")?)
+    listing_for(guest, stage, cranelift_native::builder()?)
 }
 
-/// [`listing`] for any back end.
-pub fn listing_for(guest: &mut Guest, stage: Stage, isa: &dyn TargetIsa) -> Result<String, String> {
+/// [`listing`] for any of Cranelift's back ends.
+pub fn listing_for(
+    guest: &mut Guest,
+    stage: Stage,
+    back_end: isa::Builder,
+) -> Result<String, String> {
+    let isa = &*compile::finish_isa(back_end).ok_or("there is no compiler for this processor")?;
     let mut text = String::new();
     let mut pending = VecDeque::from([(guest.pc, false)]);
     let mut seen = FxHashSet::default();

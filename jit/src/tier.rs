@@ -19,6 +19,8 @@ use crate::{Options, Policy, abi, compile, listing, report};
 const DEPTH_MISSES: u8 = 2;
 const ADDRESS_MISSES: u8 = 4;
 const CODE_SURPRISES: u8 = 3;
+/// Code that has never run may never run, so the first region made of it is small.
+const FIRST_EAGER_EXTENT: usize = 600;
 /// How many regions get a record.
 const MAX_RECORDS: usize = 10_000;
 
@@ -132,16 +134,18 @@ impl Jit {
         if let Some((cache, id)) = self.cache.as_mut().zip(site.region) {
             cache.remove(id);
         }
+        let eager = self.options.policy == Policy::Eager;
         let request = Request {
             root: guest.code.entry(block).block.start,
             loop_only,
             has_caller,
-            eager: self.options.policy == Policy::Eager,
+            eager,
             metered: self.metered,
             exact_depths: site.depth_misses >= DEPTH_MISSES,
             wary_of_code: site.code_surprises >= CODE_SURPRISES,
             wide_windows: site.address_misses >= ADDRESS_MISSES,
-            ..Request::default()
+            max_extent: (eager && site.compiles == 0).then_some(FIRST_EAGER_EXTENT),
+            unroll: 0,
         };
         self.site(block).region = None;
         let optimised = compile::with_stack(|| compile::optimise(guest, &request));
@@ -244,10 +248,12 @@ impl Jit {
             record.count_exit(reason.describe());
         }
         self.abandoned = guest.state.depth(StackId::CALLS);
-        self.blamed = reason.is_misprediction().then_some((id, guest.steps));
+        let may_grow = reason == Reason::TooLarge && region.request.max_extent.is_some();
+        let is_avoidable = reason.is_misprediction() || may_grow;
+        self.blamed = is_avoidable.then_some((id, guest.steps));
         let Region { root, request, .. } = *region;
         let site = &mut self.sites[root.0 as usize];
-        if reason.is_misprediction() && self.heat.is_stale(site, region) {
+        if is_avoidable && self.heat.is_stale(site, region) {
             site.depth_misses = site.depth_misses.saturating_add((reason == Reason::Depth).into());
             site.address_misses =
                 site.address_misses.saturating_add((reason == Reason::Address).into());

@@ -8,5 +8,7 @@ mod comun;
 mod embedding;
 mod forth;
 mod programs;
+mod readme;
 mod support;
+mod targets;
 mod zerostrap;

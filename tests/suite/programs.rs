@@ -23,14 +23,8 @@ use crate::support::{ENGINES, Finished, bootlace, finish, repository};
 #[test]
 fn every_program_does_what_its_files_say_on_every_engine() {
     let filter = std::env::var("BOOTLACE_PROGRAM").unwrap_or_default();
-    let mut programs = Vec::new();
-    for &language in Language::ALL {
-        let before = programs.len();
-        collect(&repository("tests/programs").join(language.name()), language, &mut programs);
-        assert!(programs.len() > before, "{} has no programs", language.name());
-    }
+    let mut programs: Vec<_> = Language::ALL.iter().flat_map(|&language| of(language)).collect();
     programs.retain(|path| path.to_string_lossy().contains(&filter));
-    programs.sort();
     assert!(!programs.is_empty(), "no program's path contains `{filter}`");
 
     let failures: Vec<_> = programs
@@ -39,6 +33,15 @@ fn every_program_does_what_its_files_say_on_every_engine() {
         .collect();
     let (failed, all) = (failures.len(), programs.len());
     assert!(failed == 0, "{failed} of {all} programs failed\n\n{}", failures.join("\n\n"));
+}
+
+/// The programs of a language, in order.
+pub fn of(language: Language) -> Vec<PathBuf> {
+    let mut programs = Vec::new();
+    collect(&repository("tests/programs").join(language.name()), language, &mut programs);
+    assert!(!programs.is_empty(), "{} has no programs", language.name());
+    programs.sort();
+    programs
 }
 
 fn collect(folder: &Path, language: Language, programs: &mut Vec<PathBuf>) {
