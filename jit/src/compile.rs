@@ -15,7 +15,7 @@ use crate::ssa::{End, Function};
 use crate::translate::translate;
 
 /// A recursive function is inlined into itself up to this many operations, and this many levels.
-const UNROLLED_SIZE: usize = 450;
+const UNROLLED_SIZE: usize = 900;
 const MAX_UNROLL: u32 = 3;
 /// A bulkier region is cut short, because register allocation takes more than linear time.
 const MAX_BULK: usize = 14_000;

@@ -26,7 +26,7 @@ fn guest(language: Language, name: &str, bytes: &[u8]) -> Option<Guest> {
 }
 
 fn compile_all(triple: &str, mnemonic: &str) {
-    let builder = cranelift_codegen::isa::lookup(triple.parse::<Triple>().unwrap()).unwrap();
+    let back_end = || cranelift_codegen::isa::lookup(triple.parse::<Triple>().unwrap()).unwrap();
     for &language in Language::ALL {
         let mut paths = programs::of(language);
         // Forth source only adds words to the one system image.
@@ -35,7 +35,7 @@ fn compile_all(triple: &str, mnemonic: &str) {
         for path in paths {
             let (name, bytes) = (path.to_str().unwrap(), fs::read(&path).unwrap());
             let Some(mut guest) = guest(language, name, &bytes) else { continue };
-            let listing = listing_for(&mut guest, Stage::Assembly, builder.clone()).expect(name);
+            let listing = listing_for(&mut guest, Stage::Assembly, back_end()).expect(name);
             assert!(listing.contains(mnemonic), "{name}:\n{listing}");
             compiled += 1;
         }
