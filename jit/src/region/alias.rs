@@ -29,6 +29,8 @@ pub const MAX_CELLS: usize = 256;
 /// this many bytes over its highest before other data is taken to lie there.
 const SLACK_CELLS: usize = 4;
 const HEADROOM: usize = 4096;
+/// The slack under a stack whose top the region sets, which no count of pops predicts.
+const SET_SLACK_CELLS: usize = 64;
 
 /// An index into [`Plan::cells`].
 pub type CellId = usize;
@@ -163,6 +165,7 @@ pub fn plan(
     }
 
     let clusters = coalesce(fixed);
+    guess_unseen(guest, &mut sites, &clusters);
     let seen = coalesce(sites.iter().flat_map(|site| site.seen.clone()).collect());
     let zones: Vec<_> = stacks(guest)
         .map(|stack| zone(guest, nodes, stack, clusters.iter().chain(&seen)))
@@ -185,6 +188,22 @@ pub fn plan(
         plan.accesses.insert(site.at, access);
     }
     settled.then_some(plan)
+}
+
+/// An access that has never run for these callers is taken to reach what it has for others, unless
+/// that would keep a fixed address out of its register.
+fn guess_unseen(guest: &Guest, sites: &mut [Site<'_>], fixed: &[Range<usize>]) {
+    let mut guesses = FxHashMap::default();
+    for site in sites.iter_mut().filter(|site| site.fixed.is_none() && site.seen.is_empty()) {
+        let (block, step) = (site.body.id, site.at.1);
+        let guess = guesses.entry((block, step)).or_insert_with(|| {
+            let seen = guest.code.entry(block).profile.touched_by(step, &[]);
+            let spares_cells =
+                !seen.iter().any(|bytes| fixed.iter().any(|cell| overlap(bytes, cell)));
+            if spares_cells { seen } else { Vec::new() }
+        });
+        site.seen.clone_from(guess);
+    }
 }
 
 /// Cuts clusters of overlapping accesses into cells, for as many whole clusters as fit.
@@ -219,11 +238,12 @@ fn zone<'a>(
         return area.bytes.clone();
     }
     let cell = area.width.bytes();
-    let (mut low, mut high, mut used) = (stack.top, stack.top, false);
+    let (mut low, mut high, mut used, mut slack) = (stack.top, stack.top, false, SLACK_CELLS);
     for body in nodes.iter().filter_map(Node::body) {
         let (mut top, mut lowest) = (0, 0);
         for (_, inst) in body.insts().filter(|(_, inst)| inst.stack() == Some(id)) {
             let (cells, reach) = motion(&inst);
+            slack = if matches!(inst, Inst::SetDepth { .. }) { SET_SLACK_CELLS } else { slack };
             (top, lowest, used) = (top + cells, lowest.min(top + reach), true);
         }
         let profile = &guest.code.entry(body.id).profile;
@@ -236,7 +256,7 @@ fn zone<'a>(
     if !used {
         return 0..0;
     }
-    let mut zone = low.saturating_sub(SLACK_CELLS * cell).max(stack.bottom)..stack.limit;
+    let mut zone = low.saturating_sub(slack * cell).max(stack.bottom)..stack.limit;
     for bytes in data {
         if bytes.end <= low {
             zone.start = zone.start.max(bytes.end);
