@@ -74,6 +74,6 @@ fn run(strategy: Strategy, name: &str, bytes: &[u8], plan: &[Option<u64>]) -> Op
     }
     // The first piece is for a memory that is smaller than a page.
     let pages = WATCHED.into_iter().flat_map(|range| range.step_by(PAGE)).map(|page| (page, PAGE));
-    let read = |(address, len)| instance.read_memory(address, len).map(<[u8]>::to_vec);
+    let read = |(address, len)| instance.read_memory(address, len).ok().map(<[u8]>::to_vec);
     Some(Outcome { stops, output, memory: [(0, 256)].into_iter().chain(pages).map(read).collect() })
 }

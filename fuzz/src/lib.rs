@@ -2,11 +2,13 @@
 
 #![forbid(unsafe_code)]
 
+mod assembler;
 mod engines;
 mod reader;
 
 use bootlace::{Engine, Error, Instance, InstanceOptions, Language, Module, Strategy};
 
+pub use assembler::assemble;
 pub use engines::compare;
 pub use reader::read;
 

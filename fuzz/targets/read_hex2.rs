@@ -1,0 +1,5 @@
+//! Assembles hex2 source.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| bootlace_fuzz::assemble("case.hex2", bytes));
