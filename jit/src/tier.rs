@@ -9,7 +9,7 @@ use bootlace_runtime::{Arrival, Guest, RegionRecord, Resume, Tier, TierStats};
 
 use crate::cache::{Cache, Region, RegionId};
 use crate::exit::Reason;
-use crate::heat::{Heat, Site};
+use crate::heat::{EXIT_COST, Heat, Site};
 use crate::native::Refusal;
 use crate::region::inline::{Inliner, TRIVIAL};
 use crate::region::{Request, is_restless};
@@ -19,6 +19,8 @@ use crate::{Options, Policy, abi, compile, listing, report};
 const DEPTH_MISSES: u8 = 2;
 const ADDRESS_MISSES: u8 = 4;
 const CODE_SURPRISES: u8 = 3;
+/// Code that has never run may never run, so the first region made of it is small.
+const FIRST_EAGER_EXTENT: usize = 600;
 /// How many regions get a record.
 const MAX_RECORDS: usize = 10_000;
 
@@ -37,6 +39,8 @@ pub struct Jit {
     sites: Vec<Site>,
     /// The call stack's entries under this depth belong to frames that an exit has abandoned.
     abandoned: u64,
+    /// The region whose wrong guess has led to the interpreter, and the steps before that.
+    blamed: Option<(RegionId, u64)>,
     stats: TierStats,
     records: Vec<RegionRecord>,
 }
@@ -58,6 +62,7 @@ impl Jit {
             heat: Heat::new(options.policy),
             sites: Vec::new(),
             abandoned: 0,
+            blamed: None,
             stats: TierStats::default(),
             records: Vec::new(),
         }
@@ -75,7 +80,7 @@ impl Jit {
     /// Frees all native code.
     #[cold]
     fn clear(&mut self) {
-        self.cache = None;
+        (self.cache, self.blamed) = (None, None);
         self.sites.iter_mut().for_each(|site| site.region = None);
     }
 
@@ -129,15 +134,17 @@ impl Jit {
         if let Some((cache, id)) = self.cache.as_mut().zip(site.region) {
             cache.remove(id);
         }
+        let eager = self.options.policy == Policy::Eager;
         let request = Request {
             root: guest.code.entry(block).block.start,
             loop_only,
             has_caller,
-            eager: self.options.policy == Policy::Eager,
+            eager,
             metered: self.metered,
             exact_depths: site.depth_misses >= DEPTH_MISSES,
             wary_of_code: site.code_surprises >= CODE_SURPRISES,
             wide_windows: site.address_misses >= ADDRESS_MISSES,
+            max_extent: (eager && site.compiles == 0).then_some(FIRST_EAGER_EXTENT),
             unroll: 0,
         };
         self.site(block).region = None;
@@ -148,7 +155,7 @@ impl Jit {
             optimised.as_ref().and_then(|optimised| self.install(guest, request, optimised));
         let site = &mut self.sites[block.0 as usize];
         (site.region, site.hopeless) = (region, region.is_none());
-        self.heat.spend(site, optimised.map_or(0, |optimised| optimised.nodes));
+        self.heat.spend(site, optimised.map_or(0, |optimised| optimised.bulk()));
         self.stats.compile_time += started.elapsed();
     }
 
@@ -196,6 +203,11 @@ impl Jit {
     #[inline]
     fn enter(&mut self, guest: &mut Guest, id: RegionId) -> Option<Resume> {
         let cache = self.cache.as_mut()?;
+        if let Some((guilty, steps)) = self.blamed.take()
+            && let Some(guilty) = cache.region_mut(guilty)
+        {
+            guilty.lost += EXIT_COST + (guest.steps - steps);
+        }
         let region = cache.region(id);
         if region.returns && guest.state.depth(StackId::CALLS) == 0 {
             return None;
@@ -206,7 +218,7 @@ impl Jit {
             record.entries += 1;
             record.time += started.map(|started| started.elapsed()).unwrap_or_default();
         }
-        let exit = (status != 0).then(|| abi::exit_of(status));
+        let exit = (status != 0).then(|| abi::exit_of(guest.state.read_raw(abi::EXIT, Width::W64)));
         if let Some((id, exit)) = exit {
             cache.region(id).exits[exit].apply(guest);
         }
@@ -230,23 +242,25 @@ impl Jit {
 
     /// Learns from an exit.
     fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize) -> Resume {
-        let region = self.cache.as_mut().expect("its code has just run").region_mut(id);
+        let region = self.cache.as_mut().expect("its code has just run").region(id);
         let (resume, reason) = (region.exits[exit].resume, region.exits[exit].reason);
         if let Some(record) = self.records.get_mut(region.record) {
             record.count_exit(reason.describe());
         }
         self.abandoned = guest.state.depth(StackId::CALLS);
-        region.misses += u64::from(reason.is_misprediction());
+        let may_grow = reason == Reason::TooLarge && region.request.max_extent.is_some();
+        let is_avoidable = reason.is_misprediction() || may_grow;
+        self.blamed = is_avoidable.then_some((id, guest.steps));
         let Region { root, request, .. } = *region;
         let site = &mut self.sites[root.0 as usize];
-        if reason.is_misprediction() && self.heat.is_stale(site, region) {
+        if is_avoidable && self.heat.is_stale(site, region) {
             site.depth_misses = site.depth_misses.saturating_add((reason == Reason::Depth).into());
             site.address_misses =
                 site.address_misses.saturating_add((reason == Reason::Address).into());
             self.compile(guest, root, request.loop_only, request.has_caller);
-        } else if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
-            let callee = guest.block_at(callee);
-            self.site(callee).demanded = true;
+        } else if let (Reason::Callee | Reason::TooLarge, Resume::At(next, _)) = (reason, resume) {
+            let next = guest.block_at(next);
+            self.site(next).demanded = true;
         }
         resume
     }
@@ -260,7 +274,7 @@ impl Tier for Jit {
         arrival: Arrival,
         metered: bool,
     ) -> Option<Resume> {
-        self.heat.tick();
+        self.heat.tick(guest.steps);
         if guest.code.has_events() {
             self.catch_up(guest);
         }
@@ -275,13 +289,11 @@ impl Tier for Jit {
             .zip(self.cache.as_ref())
             .is_some_and(|(id, cache)| !is_wanted_as_function || cache.region(id).is_function());
         if !suitable && self.wants(guest, block, arrival) {
-            let called = guest.code.entry(block).profile.called;
-            self.compile(
-                guest,
-                block,
-                arrival == Arrival::Backward && !called,
-                guest.state.depth(StackId::CALLS) > 0,
-            );
+            // The rest of a region that was too large ends, like a loop, where it leads back.
+            let is_part =
+                arrival == Arrival::Backward || (arrival == Arrival::Outside && site.demanded);
+            let loop_only = is_part && !guest.code.entry(block).profile.called;
+            self.compile(guest, block, loop_only, guest.state.depth(StackId::CALLS) > 0);
         }
         self.enter(guest, self.sites[block.0 as usize].region?)
     }

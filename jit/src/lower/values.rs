@@ -7,9 +7,10 @@ use bootlace_runtime::ir::{BinOp, Width};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type};
+use rustc_hash::FxHashSet;
 
 use super::{Lowering, register};
-use crate::ssa::{Def, Value};
+use crate::ssa::{BlockId, Def, Value};
 
 impl Lowering<'_, '_> {
     pub(super) fn type_of(&self, value: Value) -> Type {
@@ -34,8 +35,8 @@ impl Lowering<'_, '_> {
         made.find(|(block, _)| self.schedule.dominates(*block, self.here)).map(|made| made.1)
     }
 
-    /// Makes what is missing of some values, in the order in which the guest computes it.
-    pub(super) fn make(&mut self, values: impl IntoIterator<Item = Value>) {
+    /// The operations that some values need and that have not been made, in the guest's order.
+    fn missing(&mut self, values: impl IntoIterator<Item = Value>) -> Vec<Value> {
         let mut pending: Vec<Value> = values.into_iter().collect();
         let mut missing = Vec::new();
         while let Some(value) = pending.pop().map(|value| self.source.source(value)) {
@@ -49,8 +50,42 @@ impl Lowering<'_, '_> {
             }
         }
         missing.sort_unstable();
-        for value in missing {
-            self.queued.remove(&value);
+        missing.iter().for_each(|value| _ = self.queued.remove(value));
+        missing
+    }
+
+    /// Makes what both arms of a branch are about to need, once.
+    pub(super) fn make_common(&mut self, arms: [BlockId; 2]) {
+        let [mut common, other] = arms.map(|arm| self.missing(self.source.block(arm).operands()));
+        common.retain(|value| {
+            other.binary_search(value).is_ok() && self.schedule.can_make(*value, self.here)
+        });
+        self.make(common);
+    }
+
+    /// Makes all that ends a loop's round except its counters' next values, so that those can
+    /// replace the old ones in their registers.
+    pub(super) fn make_before_counters(&mut self, test: Value, args: &[Value]) {
+        let source = self.source;
+        let is_step = |value| {
+            matches!(source.def(value), Def::Bin(BinOp::Add, _, old, step)
+            if source.def(old) == Def::Pinned && source.as_constant(step).is_some())
+        };
+        let (mut early, mut late) = (Vec::new(), FxHashSet::default());
+        for value in self.missing(args.iter().copied().chain([test])) {
+            if (is_step(value) && args.contains(&value))
+                || source.def(value).operands().any(|of| late.contains(&of))
+            {
+                late.insert(value);
+            } else {
+                early.push(value);
+            }
+        }
+        self.make(early);
+    }
+
+    pub(super) fn make(&mut self, values: impl IntoIterator<Item = Value>) {
+        for value in self.missing(values) {
             let lowered = match self.source.def(value) {
                 Def::Bin(op, width, a, b) => {
                     self.shorter(op, width, a, b).unwrap_or_else(|| self.binary(op, width, a, b))

@@ -7,14 +7,11 @@ use bootlace_runtime::ir::StackId;
 
 use super::Translator;
 use super::merge::places;
-use super::path::{Held, Path, Top};
+use super::path::{Held, MAX_VALUES, Path, Top};
 use crate::region::epochs::Epoch;
 use crate::region::liveness::Place;
 use crate::region::{Node, NodeId, Way};
 use crate::ssa::{BlockId, End, Value};
-
-/// How many places that a loop reads are carried.
-const MAX_READ: usize = 24;
 
 #[derive(Clone)]
 pub struct Header {
@@ -44,7 +41,7 @@ impl Translator<'_> {
             |place: &Place| self.fact(id, *place).is_none() && self.exists_before(id, *place);
         let mut carried: Vec<Place> = reads.iter().filter(varies).collect();
         carried.sort_by_key(|&place| !writes.contains(place));
-        carried.truncate(MAX_READ);
+        carried.truncate(MAX_VALUES);
         // A place that is only written is stored in each round, unless carrying it costs nothing.
         if !usage.has_call && !self.request.metered {
             carried.extend(
@@ -104,7 +101,8 @@ impl Translator<'_> {
     }
 
     /// Does a back edge's stores ahead of the branch that leads to it, which can then close the loop.
-    pub(super) fn prepare_back_edge(&mut self, path: &mut Path, mut to: NodeId) {
+    /// `other` is the other arm, which holds the same places.
+    pub(super) fn prepare_back_edge(&mut self, path: &mut Path, other: &mut Path, mut to: NodeId) {
         if let Node { way: Way::Goto(next), otherwise: None, call_depth: 0, .. } = self.nodes[to]
             && self.nodes[to].body().is_some_and(|body| body.block.insts.is_empty())
             && !self.shape.is_header(to)
@@ -112,7 +110,15 @@ impl Translator<'_> {
             to = next;
         }
         if let Some(dirty) = self.headers.get(&to).map(|header| header.dirty.clone()) {
+            let before = path.held.clone();
             self.flush(path, |place| !dirty.contains(&place));
+            for (((_, old), (_, new)), (_, held)) in
+                before.iter().zip(&path.held).zip(&mut other.held)
+            {
+                if old != new {
+                    held.dirty = held.value != new.value;
+                }
+            }
         }
     }
 

@@ -9,6 +9,7 @@
 //! ```
 
 mod calls;
+mod cells;
 mod choice;
 mod exits;
 mod forward;
@@ -19,6 +20,7 @@ mod merge;
 mod path;
 mod stacks;
 mod step;
+mod windows;
 
 use std::ops::Range;
 
@@ -128,7 +130,6 @@ impl Translator<'_> {
         if id == 0 || self.shape.is_header(id) {
             self.check_fuel(&mut path, self.fuel_ahead[id], start);
         }
-        self.relieve(&mut path, id);
         match &node.kind {
             Kind::Block(body) => {
                 path.unpaid += 1;

@@ -1,6 +1,6 @@
 //! Calls from the host to the guest.
 
-use bootlace::Language::{Basic, Comun, Zerostrap};
+use bootlace::Language::{Basic, Comun, Forth, Zerostrap};
 use bootlace::{Error, Language, Streams, TrapKind};
 
 use super::{HOT, each, engines, instance, loaded, refusal, trap};
@@ -16,6 +16,11 @@ const LIBRARIES: &[(Language, &str)] = &[
         Comun,
         "divide: // .\nratio: divide 7 .\necho: <- -> .\nquit: >end .\n\
         ~n sum: $:n 0 $n @ $n + $n -- $:n $n . . ~:end",
+    ),
+    (
+        Forth,
+        ": divide / ;\n: ratio divide 7 ;\n: echo key emit ;\n: quit bye ;\n\
+        : sum 0 swap 1+ 0 do i + loop ;",
     ),
 ];
 
