@@ -114,13 +114,6 @@ impl Engine {
         let defaults = Options::default();
         let code_limit = self.code_limit.map_or(defaults.code_limit, |bytes| bytes.min(MAX_CODE));
         let Profiling { timed, perf_map, stage } = self.profiling;
-        bootlace_jit::tier(Options {
-            policy,
-            timed,
-            perf_map,
-            listing: stage,
-            code_limit,
-            ..defaults
-        })
+        bootlace_jit::tier(Options { policy, timed, perf_map, listing: stage, code_limit })
     }
 }

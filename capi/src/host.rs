@@ -86,9 +86,10 @@ pub unsafe extern "C" fn bootlace_caller_read_memory(
     bytes: *mut c_void,
     len: usize,
 ) -> Option<Box<BootlaceError>> {
-    // SAFETY: an array has its length.
     attempt(|| {
-        caller.0.read_memory(address, len).map(|found| unsafe { raw::copy(found, bytes.cast()) })
+        let found = caller.0.read_memory(address, len);
+        // SAFETY: an array has its length.
+        found.map(|found| unsafe { raw::copy(found, bytes.cast()) })
     })
 }
 

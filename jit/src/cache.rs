@@ -48,7 +48,7 @@ fn is_function(request: &Request) -> bool {
 
 pub struct Cache {
     pub native: Native,
-    pub convention: Convention,
+    convention: Convention,
     regions: Vec<Option<Region>>,
     users: FxHashMap<BlockId, Vec<RegionId>>,
     /// The starts and the ends of disjoint ranges that cover what live regions assume to hold no code.
@@ -56,8 +56,10 @@ pub struct Cache {
 }
 
 impl Cache {
-    pub fn new(convention: Convention, limit: usize) -> Result<Self, Refusal> {
-        let native = Native::new(compile::host_isa().ok_or(Refusal::NoMemory)?, convention, limit)?;
+    pub fn new(guest: &Guest, metered: bool, limit: usize) -> Result<Self, Refusal> {
+        let (isa, convention) =
+            (compile::host_isa().ok_or(Refusal::NoMemory)?, compile::convention(guest, metered));
+        let native = Native::new(isa, guest.state.layout(), convention, limit)?;
         Ok(Self {
             native,
             convention,

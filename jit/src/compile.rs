@@ -119,6 +119,8 @@ pub fn finish_isa(builder: isa::Builder) -> Option<OwnedTargetIsa> {
         ("enable_verifier", verify),
         ("unwind_info", "false"),
         ("preserve_frame_pointers", "true"),
+        // Some processors have too few registers for the results of our functions.
+        ("enable_multi_ret_implicit_sret", "true"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
     ];

@@ -8,13 +8,13 @@
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use bootlace_runtime::State;
 use bootlace_runtime::ir::{Pc, StackId, Width, divide_wide};
-use cranelift_codegen::Context;
+use bootlace_runtime::{Layout, State};
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::{CodegenError, Context};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, default_libcall_names};
+use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
 use rustc_hash::FxHashMap;
 
 use crate::abi;
@@ -53,12 +53,30 @@ pub enum Refusal {
     TooLarge,
 }
 
+impl Refusal {
+    fn of(error: ModuleError) -> Self {
+        match error {
+            ModuleError::Allocation { .. } | ModuleError::Backend(_) => Self::NoMemory,
+            ModuleError::Compilation(
+                CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge,
+            ) => Self::TooLarge,
+            // A mistake of ours. The interpreter still gives the right result.
+            other => {
+                debug_assert!(false, "{other:?}");
+                Self::TooLarge
+            }
+        }
+    }
+}
+
 /// The native code of one guest. It is freed as a whole.
 pub struct Native {
     /// Always there, until it is freed.
     module: Option<JITModule>,
     context: Context,
     trampoline: Option<Code>,
+    /// The length of the mapping that its code is made for.
+    mapping_len: usize,
     bulk_bytes: u64,
     /// Boxed, because code holds their addresses.
     callees: FxHashMap<Pc, Box<AtomicUsize>>,
@@ -66,7 +84,12 @@ pub struct Native {
 
 impl Native {
     /// Reserves `limit` bytes of address space, which keeps all functions within reach of a call.
-    pub fn new(isa: OwnedTargetIsa, convention: Convention, limit: usize) -> Result<Self, Refusal> {
+    pub fn new(
+        isa: OwnedTargetIsa,
+        layout: &Layout,
+        convention: Convention,
+        limit: usize,
+    ) -> Result<Self, Refusal> {
         let trampoline = lower::trampoline(&*isa, convention);
         let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
         builder.memory_provider(Box::new(
@@ -77,6 +100,7 @@ impl Native {
             module,
             context: Context::new(),
             trampoline: None,
+            mapping_len: layout.mapping_len(),
             bulk_bytes: if convention.metered { METERED_BULK_BYTES } else { u64::MAX },
             callees: FxHashMap::default(),
         };
@@ -95,25 +119,12 @@ impl Native {
     }
 
     pub fn define(&mut self, id: u32, function: Function) -> Result<Code, Refusal> {
-        use cranelift_module::ModuleError::{Allocation, Backend, Compilation};
         let (module, id) =
             (self.module.as_mut().expect("the module is not freed"), FuncId::from_u32(id));
         self.context.clear();
         self.context.func = function;
-        module
-            .define_function(id, &mut self.context)
-            .and_then(|()| module.finalize_definitions())
-            .map_err(|error| match error {
-                Allocation { .. } | Backend(_) => Refusal::NoMemory,
-                Compilation(
-                    cranelift_codegen::CodegenError::ImplLimitExceeded
-                    | cranelift_codegen::CodegenError::CodeTooLarge,
-                ) => Refusal::TooLarge,
-                other => {
-                    debug_assert!(false, "{other:?}\n{}", self.context.func);
-                    Refusal::TooLarge
-                }
-            })?;
+        module.define_function(id, &mut self.context).map_err(Refusal::of)?;
+        module.finalize_definitions().map_err(Refusal::of)?;
         let compiled = self.context.compiled_code().expect("it has just been compiled");
         let fits = compiled
             .buffer
@@ -143,6 +154,7 @@ impl Native {
     /// near its end.
     #[inline]
     pub fn enter(&self, code: Code, state: &mut State, fuel: u64) -> Option<u64> {
+        assert_eq!(state.layout().mapping_len(), self.mapping_len, "a tier serves one guest");
         let room =
             stacker::remaining_stack().unwrap_or(ASSUMED_STACK).checked_sub(RESERVED_STACK)?;
         let here = std::ptr::from_ref(&room).addr();

@@ -28,7 +28,7 @@ pub struct Jit {
     options: Options,
     /// Made at the first compilation.
     cache: Option<Cache>,
-    /// What a pop did on the call stack when the cache was made. The guest can change it once.
+    /// What a pop did on each stack when the cache was made. The guest can change that once.
     popped: [Popped; StackId::COUNT],
     /// The system has refused executable memory.
     disabled: bool,
@@ -168,8 +168,7 @@ impl Jit {
     ) -> Option<RegionId> {
         let is_fresh = self.cache.is_none();
         if is_fresh {
-            self.cache =
-                Cache::new(compile::convention(guest, self.metered), self.options.code_limit).ok();
+            self.cache = Cache::new(guest, self.metered, self.options.code_limit).ok();
             (self.popped, self.disabled) = (popped(guest), self.cache.is_none());
         }
         let cache = self.cache.as_mut()?;
@@ -278,7 +277,8 @@ impl Tier for Jit {
         if guest.code.has_events() {
             self.catch_up(guest);
         }
-        if self.cache.is_some() && (metered > self.metered || popped(guest) != self.popped) {
+        let needs_meter = metered && !self.metered;
+        if self.cache.is_some() && (needs_meter || popped(guest) != self.popped) {
             self.clear();
         }
         self.metered |= metered;

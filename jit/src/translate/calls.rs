@@ -78,7 +78,8 @@ impl Translator<'_> {
     /// Puts everything but the top cell where another function expects it.
     fn hand_over(&mut self, path: &mut Path) {
         self.flush(path, |place| place != TOP_CELL);
-        for stack in self.moving[2..].to_vec() {
+        for index in 2..self.moving.len() {
+            let stack = self.moving[index];
             let top = self.top(path, stack);
             self.store(path, W64, Address::fixed(abi::top(stack)), top);
         }
