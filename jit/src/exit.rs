@@ -30,7 +30,7 @@ pub enum Reason {
 impl Reason {
     /// Whether compiling again, with what the interpreter has seen since, may avoid the exit.
     pub fn is_misprediction(self) -> bool {
-        matches!(self, Self::Cold | Self::Address | Self::Target | Self::Depth)
+        matches!(self, Self::Cold | Self::Address | Self::Target | Self::Depth | Self::CodeWrite)
     }
 
     pub fn describe(self) -> &'static str {
