@@ -219,6 +219,7 @@ impl Layout {
     }
 
     /// The size of the mapping.
+    #[inline]
     pub fn mapping_len(&self) -> usize {
         self.len
     }

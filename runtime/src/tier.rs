@@ -77,8 +77,9 @@ impl RegionRecord {
     }
 
     /// Counts one exit.
+    #[inline]
     pub fn count_exit(&mut self, reason: &'static str) {
-        match self.exits.iter_mut().find(|exit| exit.0 == reason) {
+        match self.exits.iter_mut().find(|exit| std::ptr::eq(exit.0, reason) || exit.0 == reason) {
             Some(exit) => exit.1 += 1,
             None => self.exits.push((reason, 1)),
         }

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 
 use bootlace_runtime::ir::{Block, Inst, Pc, StackId, Target, Terminator, divide_wide};
 use bootlace_runtime::layout::Popped;
-use bootlace_runtime::profile::Callers;
+use bootlace_runtime::profile::{Callers, Profile};
 use bootlace_runtime::{Arrival, Guest};
 use rustc_hash::FxHashMap;
 
@@ -302,14 +302,18 @@ impl Search<'_> {
         if context == 0 {
             return if self.request.has_caller { Way::Return } else { Way::Leave(Reason::Return) };
         }
-        // The address may have been rewritten, most likely to step over data after the call.
+        // The address may have been rewritten to step over data after the call, or calls may have
+        // been abandoned.
         let expected = self.contexts[context].returns_to.0;
-        let seen = self.guest.code.entry(body.id).profile.targets.iter().map(|target| target.0);
-        let mut near: Vec<u64> =
-            seen.filter(|to| to.wrapping_sub(expected) < INLINE_DATA).collect();
-        near.sort_unstable();
+        let seen = &self.guest.code.entry(body.id).profile.targets;
+        let is_likely = |to: &u64| {
+            to.wrapping_sub(expected) < INLINE_DATA
+                || self.chain(context).any(|call| call.returns_to.0 == *to)
+        };
+        let mut near: Vec<u64> = seen.iter().map(|target| target.0).filter(is_likely).collect();
+        near.sort_unstable_by_key(|to| to.wrapping_sub(expected));
         near.truncate(2);
-        if near.is_empty() {
+        if near.is_empty() && (seen.is_empty() || seen.len() == Profile::MAX_TARGETS) {
             near.push(expected);
         }
         Way::Switch(near.into_iter().map(|to| (to, self.reach(key(self, to), facts))).collect())
