@@ -245,11 +245,21 @@ impl Generator<'_> {
                 // The callee reads the byte after its call and steps over it.
                 let over = self.code.forward("branch16");
                 let reader = self.code.here();
-                self.emit("r> dup 1+ >r c@ exit");
+                if self.rng.bool() {
+                    // It calls itself too, so that it cannot all be inlined.
+                    self.emit("dup 7 and");
+                    let done = self.code.forward("qnbranch16");
+                    self.emit("1-");
+                    self.code.call(reader);
+                    self.emit("#77");
+                    self.code.land(done);
+                }
+                self.emit("r> dup 1+ >r c@ xor exit");
                 self.code.land(over);
+                self.apply(1, 1, "");
                 self.code.call(reader);
                 self.operands.push(self.code.here());
-                self.apply(0, 1, "#77");
+                self.emit("#77");
             }
             _ => self.apply(0, 1, "call8 #2 branch8 #4 var0 #1 #2 sw@"),
         }
