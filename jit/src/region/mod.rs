@@ -12,6 +12,7 @@ pub mod inline;
 pub mod liveness;
 mod rotate;
 pub mod shape;
+mod unroll;
 
 use std::sync::Arc;
 
@@ -176,7 +177,7 @@ pub fn build(guest: &mut Guest, request: &Request) -> Option<(Vec<Node>, Plan)> 
     let mut hazards = Hazards::default();
     for _ in 0..MAX_ROUNDS {
         let nodes = shape::order(discover::nodes(guest, request, &hazards), request.loop_only);
-        let nodes = rotate::rotate(nodes);
+        let nodes = unroll::unroll(guest, rotate::rotate(nodes));
         if let Some(plan) = alias::plan(guest, request, &nodes, &mut hazards) {
             return Some((nodes, plan));
         }

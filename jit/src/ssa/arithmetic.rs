@@ -170,9 +170,9 @@ impl Function {
                 self.note_quotient(result, op, width, [a, divisor]);
                 result
             }
-            (Shl, ..=3) if let Some((x, plus)) = self.with_constant(a, Add, width) => {
-                let shifted = self.bin_constant(Shl, width, x, k);
-                self.bin_constant(Add, width, shifted, op.eval(width, plus, k)?)
+            (Shl, ..=3) | (Mul, _) if let Some((x, plus)) = self.with_constant(a, Add, width) => {
+                let scaled = self.bin_constant(op, width, x, k);
+                self.bin_constant(Add, width, scaled, op.eval(width, plus, k)?)
             }
             (ShrS, _) if positive => self.bin_constant(ShrU, width, a, k),
             (ShrU, _)

@@ -142,7 +142,7 @@ impl Function {
             _ => match (self.def(a), k) {
                 (Def::Bin(Sub, size, x, y), 0) => self.bin(op, size, x, y),
                 (Def::Bin(Xor, size, x, y), 0) => self.bin(op, size, x, y),
-                (Def::Bin(Add, size, x, y), _) if k == 0 || self.def(x) != Def::Pinned => {
+                (Def::Bin(Add, size, x, y), _) => {
                     self.bin_constant(op, size, x, k.wrapping_sub(self.as_constant(y)?))
                 }
                 (Def::Bin(And, size, x, y), 0)

@@ -31,6 +31,16 @@ impl Point<'_> {
     }
 }
 
+impl Path {
+    /// Notes that `test` is 1 from here on.
+    pub fn learn(&mut self, test: Value) {
+        if self.bounds.len() == MAX_BOUNDS {
+            self.bounds.remove(0);
+        }
+        self.bounds.push(test);
+    }
+}
+
 impl Translator<'_> {
     pub(super) fn exit(&mut self, path: &Path, point: Point<'_>, reason: Reason) -> ExitId {
         let sum = |value| match self.f.as_constant(value) {
@@ -102,10 +112,7 @@ impl Translator<'_> {
         if self.is_proven(path, test) {
             return;
         }
-        if path.bounds.len() == MAX_BOUNDS {
-            path.bounds.remove(0);
-        }
-        path.bounds.push(test);
+        path.learn(test);
         self.mark_computed(test);
         self.settle(path);
         let exit = self.exit(path, point, reason);

@@ -23,7 +23,7 @@ use crate::ssa::{Address, Def, Value};
 
 /// A guard keeps this far from an end of its window, so that it also serves the addresses near its
 /// own. That is only done where nothing has been seen within the second distance of the end.
-const MARGIN: u64 = 256;
+const MARGIN: u64 = 4096;
 const SPARE: u64 = 1 << 15;
 
 /// One computed access.
@@ -135,10 +135,11 @@ impl Translator<'_> {
                 );
             }
         }
+        let cannot_wrap = self.f.bin_constant(LeU, width, variable, width.mask() - addend);
         // The constant goes into the instruction, unless the sum may have wrapped at 32 bits.
         let (index, start) = match &windows[..] {
             [] => return Err(self.leave(path, point, Reason::Address)),
-            _ if width == W64 => (variable, addend),
+            _ if width == W64 || self.is_proven(path, cannot_wrap) => (variable, addend),
             [only] if addend <= *only.start() => (variable, addend),
             _ => (address, 0),
         };
@@ -150,6 +151,12 @@ impl Translator<'_> {
         }
         if !self.is_proven(path, needed) {
             self.guard(path, inside, point, Reason::Address);
+            // The accesses near this one compare the scaled index.
+            if scaled.is_some()
+                && let Some((_, most)) = self.f.with_constant(inside, LeU, self.f.width(index))
+            {
+                path.learn(self.f.bin_constant(LeU, width, variable, most << by));
+            }
         }
         if site.guard.checks_code {
             let map = self.guest.state.layout().code_map() as i64 - space.base as i64;
