@@ -30,7 +30,7 @@ const HASTE: u32 = 8;
 
 /// The arrivals that make a loop hot, a place that native code leads to, and any other place.
 const HOT_LOOP: u32 = 150;
-const HOT_DEMANDED: u32 = 8;
+const HOT_DEMANDED: u32 = 40;
 const HOT_PLACE: u32 = 1000;
 /// Entering native code costs as much as interpreting a tiny function, so one waits this long.
 const HOT_TRIVIAL: u32 = 200_000;

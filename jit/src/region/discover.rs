@@ -26,6 +26,10 @@ use crate::exit::Reason;
 /// Past this [`Node::extent`] a region inlines only trivial callees, and ends where it is in none. Past
 /// half as many again, it ends anywhere.
 const MAX_EXTENT: usize = 6000;
+/// The larger a region has grown, the more often a block must have run to join it.
+const EXTENT_PER_RUN: usize = 64;
+/// A call that has been made less often than this inlines only a trivial callee.
+const HOT_CALL: u64 = 100;
 /// A block this short that has never run is compiled anyway: it is cheaper than an exit.
 const SHORT_BLOCK: usize = 8;
 /// How far past its call a rewritten return address is looked for.
@@ -154,7 +158,9 @@ impl Search<'_> {
         let wanted = match entry {
             Some(entry) if is_restless(entry) => false,
             _ if self.request.eager => true,
-            Some(entry) => entry.profile.runs > 0 || short(&entry.block),
+            Some(entry) => {
+                entry.profile.runs as usize * EXTENT_PER_RUN > self.extent || short(&entry.block)
+            }
             None => short(&self.guest.frontend.decode(pc, &self.guest.state)),
         };
         if !wanted && !is_root {
@@ -276,7 +282,8 @@ impl Search<'_> {
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
             let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
             let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
-            let hot = runs(site.id) * 16 >= root_runs.max(1) && self.extent < self.max_extent();
+            let hot =
+                runs(site.id) >= HOT_CALL.max(root_runs / 16) && self.extent < self.max_extent();
             let cuts = self.inliner.decide(self.guest, callee, copies as u32, hot)?;
             self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
             Some(self.contexts.len() - 1)

@@ -279,12 +279,14 @@ impl Lowering {
                 self.bin(BinOp::LeU, distance, before)
             }
             None => {
-                // It is crossed when a step towards it changes the sign.
+                // The room left in the step's direction, so that a round needs little but the index.
+                let [shift, ones] = [63, u64::MAX].map(|constant| self.b.constant(constant));
+                let down = self.bin(BinOp::ShrS, step, shift);
+                let [up, flipped] = [ones, step].map(|x| self.bin(BinOp::Xor, down, x));
+                let distance = self.bin(BinOp::Sub, flipped, down);
                 let before = self.bin(BinOp::Sub, old, limit);
-                let after = self.bin(BinOp::Add, before, step);
-                let [changed, towards] = [after, step].map(|x| self.bin(BinOp::Xor, before, x));
-                let (zero, crossed) = (self.b.constant(0), self.bin(BinOp::And, changed, towards));
-                self.bin(BinOp::LeS, zero, crossed)
+                let room = self.bin(BinOp::Xor, before, up);
+                self.bin(BinOp::LeU, distance, room)
             }
         }
     }
