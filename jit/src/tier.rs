@@ -41,8 +41,20 @@ pub struct Jit {
     abandoned: u64,
     /// The region whose wrong guess has led to the interpreter, and the steps before that.
     blamed: Option<(RegionId, u64)>,
+    /// The loop that has last been left at an end of its region, until that proves right or wrong.
+    stray: Option<Stray>,
     stats: TierStats,
     records: Vec<RegionRecord>,
+}
+
+/// A loop's region holds only the paths that were known to lead back. If the interpreter comes back
+/// by another, it belongs to the loop too.
+#[derive(Clone, Copy)]
+struct Stray {
+    region: RegionId,
+    root: Pc,
+    depth: u64,
+    steps: u64,
 }
 
 fn popped(guest: &Guest) -> [Popped; StackId::COUNT] {
@@ -63,6 +75,7 @@ impl Jit {
             sites: Vec::new(),
             abandoned: 0,
             blamed: None,
+            stray: None,
             stats: TierStats::default(),
             records: Vec::new(),
         }
@@ -80,7 +93,7 @@ impl Jit {
     /// Frees all native code.
     #[cold]
     fn clear(&mut self) {
-        (self.cache, self.blamed) = (None, None);
+        (self.cache, self.blamed, self.stray) = (None, None, None);
         self.sites.iter_mut().for_each(|site| site.region = None);
     }
 
@@ -239,6 +252,18 @@ impl Jit {
         })
     }
 
+    fn follow_stray(&mut self, guest: &Guest, stray: Stray, block: BlockId, arrival: Arrival) {
+        let (pc, depth) = (guest.code.entry(block).block.start, guest.state.depth(StackId::CALLS));
+        if depth < stray.depth
+            || (arrival == Arrival::Backward && depth == stray.depth && pc < stray.root)
+        {
+            self.stray = None;
+        } else if pc == stray.root {
+            self.stray = None;
+            self.blamed = (depth == stray.depth).then_some((stray.region, stray.steps));
+        }
+    }
+
     /// Learns from an exit.
     fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize) -> Resume {
         let region = self.cache.as_mut().expect("its code has just run").region(id);
@@ -252,7 +277,16 @@ impl Jit {
         self.blamed = is_avoidable.then_some((id, guest.steps));
         let Region { root, request, .. } = *region;
         let site = &mut self.sites[root.0 as usize];
-        if is_avoidable && self.heat.is_stale(site, region) {
+        let may_stray = reason == Reason::RegionEnd && request.loop_only;
+        if may_stray {
+            self.stray.get_or_insert(Stray {
+                region: id,
+                root: request.root,
+                depth: self.abandoned,
+                steps: guest.steps,
+            });
+        }
+        if (is_avoidable || may_stray) && self.heat.is_stale(site, region) {
             site.depth_misses = site.depth_misses.saturating_add((reason == Reason::Depth).into());
             site.address_misses =
                 site.address_misses.saturating_add((reason == Reason::Address).into());
@@ -282,6 +316,9 @@ impl Tier for Jit {
             self.clear();
         }
         self.metered |= metered;
+        if let Some(stray) = self.stray {
+            self.follow_stray(guest, stray, block, arrival);
+        }
         let site = *self.site(block);
         let is_wanted_as_function = site.demanded && arrival == Arrival::Call;
         let suitable = site

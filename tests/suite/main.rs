@@ -11,4 +11,5 @@ mod programs;
 mod readme;
 mod support;
 mod targets;
+mod tiers;
 mod zerostrap;

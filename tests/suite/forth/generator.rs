@@ -166,7 +166,24 @@ impl Generator<'_> {
     fn address(&mut self) {
         match self.rng.u8(..40) {
             0 => self.apply(1, 1, &format!("1023 and 0= {FIRST_DATA} xor")),
-            1 | 2 => self.apply(0, 1, &format!("{FIRST_DATA} @ 255 and 0= {FIRST_DATA} xor")),
+            1 | 2 => {
+                // Only one path checks it, and it goes wild on the other.
+                self.apply(
+                    0,
+                    1,
+                    &format!("{FIRST_DATA} @ 63 and dup 0= {FIRST_DATA} xor swap 3 and"),
+                );
+                let mut join = self.code.forward("qnbranch16");
+                if self.rng.bool() {
+                    let other = self.code.forward("branch16");
+                    self.code.land(join);
+                    join = self.code.forward("branch16");
+                    self.code.land(other);
+                }
+                self.emit("dup @ emit");
+                self.code.land(join);
+                self.emit("dup c@ emit");
+            }
             3..16 => self.apply(1, 1, &format!("127 and {FIRST_DATA} +")),
             _ => {
                 let near = if self.rng.bool() { 24 } else { DATA - 32 };
@@ -180,14 +197,6 @@ impl Generator<'_> {
         self.value();
         self.value();
         self.address();
-        if self.rng.u8(..4) == 0 {
-            // One path has checked the address already, and the other has not.
-            self.emit("over 1 and");
-            let opcode = self.one_of(&["qbranch16", "qnbranch16"]);
-            let join = self.code.forward(opcode);
-            self.emit("dup @ emit");
-            self.code.land(join);
-        }
         let (takes, gives, text) = match self.rng.u8(..12) {
             0..5 => (1, 1, self.one_of(&["@", "@", "c@", "sc@", "sw@", "sl@"]).into()),
             5..10 => (2, 0, self.one_of(&["!", "!", "+!", "c!", "w!", "l!"]).into()),

@@ -1,0 +1,80 @@
+//! Hot code ends up native and stays there. These tests count exits and regions, never time.
+
+use bootlace::{Engine, Instance, Language, Module, Profiling, Strategy};
+
+fn run(engine: &Engine, language: Language, source: &str) -> (String, Instance) {
+    let module = Module::new(engine, language, "hot", source).unwrap();
+    let (mut instance, mut output) = (Instance::new(&module).unwrap(), Vec::new());
+    instance.run_with(std::io::empty(), &mut output).unwrap();
+    (String::from_utf8(output).unwrap(), instance)
+}
+
+#[track_caller]
+fn stays_native(language: Language, source: &str, expected: &str) {
+    let (output, instance) = run(&Engine::default(), language, source);
+    assert_eq!(output.trim(), expected);
+    let stats = instance.stats();
+    assert!((1..40).contains(&stats.regions) && stats.exits < 20_000, "{:#?}", instance.regions());
+}
+
+#[test]
+fn a_loop_grows_to_hold_a_path_that_it_took_late() {
+    // Line 40 is known early, and its way back to line 10 only later.
+    let source = "10 i=i+1\n20 if i-i/4*4 goto 10\n30 if i/20000 goto 50\n40 goto 10\n\
+                  50 i=20000\n60 j=j+1\n70 if j goto 10\n80 print i";
+    stays_native(Language::Basic, source, "20000");
+}
+
+#[test]
+fn an_access_keeps_its_profile_under_data_on_the_return_stack() {
+    let source = "create text 100 allot  variable seen  create more 900 allot
+        : at ( addr -- c )  0 >r c@ r> + ;
+        : main  1000000 0 do  text i 63 and + at seen +!  loop  seen ? ;  main";
+    stays_native(Language::Forth, source, "0");
+}
+
+#[test]
+fn recursion_deeper_than_the_host_stack_goes_on_natively() {
+    let source =
+        ": down  dup if 1- recurse 1+ then ;  : main  0 5 0 do 200000 down + loop . ; main";
+    stays_native(Language::Forth, source, "1000000");
+}
+
+#[test]
+fn a_long_flat_loop_is_compiled_within_a_few_hundred_rounds() {
+    let source = format!("~a 300 @' {} -- . $a 48 + ->", "$a 1 + 7 & $:a ".repeat(1001));
+    stays_native(Language::Comun, &source, "4");
+}
+
+#[test]
+fn a_short_program_compiles_nothing() {
+    let (output, instance) = run(&Engine::default(), Language::Forth, ": f 9 0 do i . loop ; f");
+    assert_eq!((output.as_str(), instance.stats().regions), ("0 1 2 3 4 5 6 7 8 ", 0));
+}
+
+#[test]
+fn a_region_is_reported_with_its_line_its_exits_and_its_code() {
+    let profiling = Profiling::default().times().listings(bootlace::Listing::Optimised);
+    let engine = Engine::new(Strategy::Auto).profile(profiling);
+    let (_, instance) = run(&engine, Language::Basic, "10 rem\n20 i=i+1\n30 if i goto 20");
+    let [region] = &instance.regions()[..] else { panic!("{:#?}", instance.regions()) };
+    assert_eq!(region.start.position.as_ref().unwrap().line, 2);
+    assert_eq!((region.entries, region.exits.len()), (1, 1));
+    assert!(!region.time.is_zero() && region.listing.as_ref().unwrap().contains("branch"));
+}
+
+#[test]
+fn the_command_reports_hot_regions_and_names_them_for_perf() {
+    let folder = crate::support::Scratch::with("a.fth", ": spin 999999 0 do loop ;\nspin");
+    let mut command = folder.command("run --profile=asm --perf-map a.fth");
+    let child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let map = format!("/tmp/perf-{}.map", child.id());
+    let report = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    let names = std::fs::read_to_string(&map).unwrap();
+    std::fs::remove_file(map).unwrap();
+    assert!(
+        report.contains("a.fth:1:") && report.contains("exit: ") && report.contains("block0"),
+        "{report}"
+    );
+    assert!(names.contains(" spin (a.fth:1:"), "{names}");
+}
