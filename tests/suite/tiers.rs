@@ -19,10 +19,11 @@ fn stays_native(language: Language, source: &str, expected: &str) {
 
 #[test]
 fn a_loop_grows_to_hold_a_path_that_it_took_late() {
-    // Line 40 is known early, and its way back to line 10 only later.
-    let source = "10 i=i+1\n20 if i-i/4*4 goto 10\n30 if i/20000 goto 50\n40 goto 10\n\
-                  50 i=20000\n60 j=j+1\n70 if j goto 10\n80 print i";
-    stays_native(Language::Basic, source, "20000");
+    // When the loop is compiled, line 120 has only ever led out of it.
+    let source = "10 m=1\n20 gosub 100\n30 m=30000\n40 n=1\n\
+                  100 i=i+1\n110 if i-i/m*m goto 100\n120 if n goto 140\n130 return\n\
+                  140 m=2\n150 j=j+1\n160 if j goto 100\n170 print m";
+    stays_native(Language::Basic, source, "2");
 }
 
 #[test]
