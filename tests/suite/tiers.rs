@@ -20,7 +20,7 @@ fn stays_native(language: Language, source: &str, expected: &str) {
 #[test]
 fn a_loop_grows_to_hold_a_path_that_it_took_late() {
     // When the loop is compiled, line 120 has only ever led out of it.
-    let source = "10 m=1\n20 gosub 100\n30 m=30000\n40 n=1\n\
+    let source = "10 m=1\n20 gosub 90\n30 m=30000\n40 n=1\n90 i=0\n\
                   100 i=i+1\n110 if i-i/m*m goto 100\n120 if n goto 140\n130 return\n\
                   140 m=2\n150 j=j+1\n160 if j goto 100\n170 print m";
     stays_native(Language::Basic, source, "2");

@@ -29,6 +29,8 @@ struct Generator<'a> {
     locals: u32,
     /// How often this place runs for each run of the function.
     rounds: u32,
+    /// In the main loop, a round by which it will have been compiled.
+    late_round: Option<u32>,
 }
 
 pub fn program(rng: &mut Rng) -> Vec<u8> {
@@ -42,6 +44,7 @@ pub fn program(rng: &mut Rng) -> Vec<u8> {
         returns: 0,
         locals: 0,
         rounds: 1,
+        late_round: None,
     };
     let main = g.code.forward("branch16");
     g.code.bytes.extend((0..DATA).map(|_| g.rng.u8(..)));
@@ -50,7 +53,7 @@ pub fn program(rng: &mut Rng) -> Vec<u8> {
     }
     g.code.land(main);
     let rounds = g.rng.u32(200..2500);
-    (g.depth, g.returns) = (3, 2);
+    (g.depth, g.returns, g.late_round) = (3, 2, Some(rounds - 5));
     g.emit(&format!("1 2 3 {rounds} 0 do"));
     let start = g.code.here();
     g.balanced(2, 14);
@@ -166,13 +169,10 @@ impl Generator<'_> {
     fn address(&mut self) {
         match self.rng.u8(..40) {
             0 => self.apply(1, 1, &format!("1023 and 0= {FIRST_DATA} xor")),
-            1 | 2 => {
+            1..5 if let Some(round) = self.late_round => {
                 // Only one path checks it, and it goes wild on the other.
-                self.apply(
-                    0,
-                    1,
-                    &format!("{FIRST_DATA} @ 63 and dup 0= {FIRST_DATA} xor swap 3 and"),
-                );
+                let count = format!("rpick #{} {round} -", self.returns - 2);
+                self.apply(0, 1, &format!("{count} dup 0= {FIRST_DATA} xor swap 3 and"));
                 let mut join = self.code.forward("qnbranch16");
                 if self.rng.bool() {
                     let other = self.code.forward("branch16");
@@ -184,7 +184,7 @@ impl Generator<'_> {
                 self.code.land(join);
                 self.emit("dup c@ emit");
             }
-            3..16 => self.apply(1, 1, &format!("127 and {FIRST_DATA} +")),
+            1..16 => self.apply(1, 1, &format!("127 and {FIRST_DATA} +")),
             _ => {
                 let near = if self.rng.bool() { 24 } else { DATA - 32 };
                 let address = FIRST_DATA + self.rng.u64(..near);
