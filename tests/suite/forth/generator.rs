@@ -29,8 +29,6 @@ struct Generator<'a> {
     locals: u32,
     /// How often this place runs for each run of the function.
     rounds: u32,
-    /// In the main loop, a round by which it will have been compiled.
-    late_round: Option<u32>,
 }
 
 pub fn program(rng: &mut Rng) -> Vec<u8> {
@@ -44,7 +42,6 @@ pub fn program(rng: &mut Rng) -> Vec<u8> {
         returns: 0,
         locals: 0,
         rounds: 1,
-        late_round: None,
     };
     let main = g.code.forward("branch16");
     g.code.bytes.extend((0..DATA).map(|_| g.rng.u8(..)));
@@ -53,9 +50,12 @@ pub fn program(rng: &mut Rng) -> Vec<u8> {
     }
     g.code.land(main);
     let rounds = g.rng.u32(200..2500);
-    (g.depth, g.returns, g.late_round) = (3, 2, Some(rounds - 5));
+    (g.depth, g.returns) = (3, 2);
     g.emit(&format!("1 2 3 {rounds} 0 do"));
     let start = g.code.here();
+    if g.rng.u8(..4) == 0 {
+        g.half_checked_access(rounds - 5);
+    }
     g.balanced(2, 14);
     g.emit(&format!("dup {FIRST_DATA} +!"));
     g.code.back("loop", start);
@@ -169,21 +169,6 @@ impl Generator<'_> {
     fn address(&mut self) {
         match self.rng.u8(..40) {
             0 => self.apply(1, 1, &format!("1023 and 0= {FIRST_DATA} xor")),
-            1..5 if let Some(round) = self.late_round => {
-                // Only one path checks it, and it goes wild on the other.
-                let count = format!("rpick #{} {round} -", self.returns - 2);
-                self.apply(0, 1, &format!("{count} dup 0= {FIRST_DATA} xor swap 3 and"));
-                let mut join = self.code.forward("qnbranch16");
-                if self.rng.bool() {
-                    let other = self.code.forward("branch16");
-                    self.code.land(join);
-                    join = self.code.forward("branch16");
-                    self.code.land(other);
-                }
-                self.emit("dup @ emit");
-                self.code.land(join);
-                self.emit("dup c@ emit");
-            }
             1..16 => self.apply(1, 1, &format!("127 and {FIRST_DATA} +")),
             _ => {
                 let near = if self.rng.bool() { 24 } else { DATA - 32 };
@@ -191,6 +176,19 @@ impl Generator<'_> {
                 self.apply(0, 1, &address.to_string());
             }
         }
+    }
+
+    /// In the main loop: an address that one path checks, and that goes wild on the other in a
+    /// round by which the loop is native.
+    fn half_checked_access(&mut self, round: u32) {
+        self.emit(&format!("r@ {round} - dup 0= {} xor swap 3 and", ORIGIN + (1 << 16)));
+        let unchecked = self.code.forward("qnbranch16");
+        self.emit("dup @ emit");
+        let join = self.code.forward("branch16");
+        self.code.land(unchecked);
+        self.emit("33 emit");
+        self.code.land(join);
+        self.emit("label c@ emit");
     }
 
     fn access(&mut self) {
