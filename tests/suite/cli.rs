@@ -183,3 +183,14 @@ fn every_command_has_help_with_an_example_and_completes() {
         assert!(script.contains(&format!("bootlace,{command})")), "{command}");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn every_language_starts_in_a_gigabyte_of_address_space() {
+    for language in bootlace::Language::ALL {
+        let script = r#"ulimit -v 1000000 && exec "$0" run --engine jit --lang "$1" -"#;
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_bootlace"), language.name()]);
+        assert_eq!(finish(&mut shell, "").success(), b"");
+    }
+}

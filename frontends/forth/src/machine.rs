@@ -14,7 +14,7 @@ use bootlace_runtime::{Device, Fault, Frame, Frontend, Guest, Served, Setup, Sta
 use crate::host::Host;
 use crate::{Content, Forth, backtrace, dictionary, embedding, image, throw};
 
-const DEFAULT_MEMORY: u64 = 1 << 30;
+const DEFAULT_MEMORY: u64 = 256 << 20;
 const MAX_MEMORY: u64 = 64 << 30;
 const DEFAULT_DEPTH: u64 = 1 << 20;
 const MAX_DEPTH: u64 = 1 << 26;
