@@ -20,6 +20,8 @@ pub struct State {
     scrubbed: Range<usize>,
     /// Addresses of decoded code that changed since the machine last looked.
     pub(crate) code_writes: Vec<Range<u64>>,
+    /// Whether any code has been decoded. Until then, loading a program need not touch the code map.
+    has_decoded: bool,
     /// The work since the machine last looked at the clock. See [`Pace::WORK`].
     pub(crate) work: u64,
 }
@@ -66,7 +68,15 @@ impl State {
             .map(|area| area.bytes.clone())
             .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
             .unwrap_or(0..0);
-        let mut state = Self { memory, stacks, layout, scrubbed, code_writes: Vec::new(), work: 0 };
+        let mut state = Self {
+            memory,
+            stacks,
+            layout,
+            scrubbed,
+            code_writes: Vec::new(),
+            has_decoded: false,
+            work: 0,
+        };
         state.reset_buffers();
         Ok(state)
     }
@@ -127,6 +137,7 @@ impl State {
         self.work += len / Pace::BYTES;
         if Some(space) == self.layout.code_space()
             && len > 0
+            && self.has_decoded
             && self.holds_code(address..address + len)
         {
             self.code_writes.push(address..address + len);
@@ -159,6 +170,7 @@ impl State {
     }
 
     pub(crate) fn mark_code(&mut self, addresses: &Range<u64>, is_code: bool) {
+        self.has_decoded = true;
         let map = &mut self.memory[self.layout.code_map()..];
         map[addresses.start as usize..addresses.end as usize].fill(u8::from(is_code));
     }
