@@ -27,6 +27,9 @@ struct Outcome {
 
 /// Runs `bytes` as the file `name` on every engine, with itself as input.
 pub fn compare(name: &str, bytes: &[u8]) {
+    if is_read_by_the_guest(name) && names_the_clock(bytes) {
+        return;
+    }
     // Each run goes on from the last, so native code is left and entered at odd places.
     let metered = [Some(997), Some(3), Some(fuel(name))];
     // To compile a guest's whole compiler for each input would take seconds.
@@ -39,7 +42,7 @@ pub fn compare(name: &str, bytes: &[u8]) {
         let Some(expected) = run(Strategy::Interpreter, name, bytes, plan) else { return };
         for &strategy in strategies {
             let actual = run(strategy, name, bytes, plan).expect("every engine can start it");
-            // A program that reads the clock differs even from itself.
+            // Bytecode that reads the clock differs even from itself.
             let again = || run(Strategy::Interpreter, name, bytes, plan);
             if actual != expected && again().as_ref() != Some(&expected) {
                 return;
@@ -53,6 +56,13 @@ pub fn compare(name: &str, bytes: &[u8]) {
             return;
         }
     }
+}
+
+/// Whether Forth source may read the clock, on which no two runs need agree.
+fn names_the_clock(source: &[u8]) -> bool {
+    let clock = ["ms", "utime", "time&date"].map(str::as_bytes);
+    let mut words = source.split(|byte| *byte <= b' ');
+    words.any(|word| clock.iter().any(|name| word.eq_ignore_ascii_case(name)))
 }
 
 fn run(strategy: Strategy, name: &str, bytes: &[u8], plan: &[Option<u64>]) -> Option<Outcome> {

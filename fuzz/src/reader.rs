@@ -22,12 +22,12 @@ pub fn read(name: &str, bytes: &[u8]) {
         instance.location().position.iter().for_each(check_position);
         result
     });
-    run.err().inspect(|error| check_error(error));
+    run.err().inspect(check_error);
 }
 
 fn check_forms(name: &str, program: &Module) {
     for form in [Listing::Bytecode, Listing::Ir] {
-        program.listing(form).err().inspect(|error| check_error(error));
+        program.listing(form).err().inspect(check_error);
     }
     if let Ok(file) = program.bytecode() {
         let again = module(Strategy::Interpreter, name, &file).and_then(|again| again.bytecode());

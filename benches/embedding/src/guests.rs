@@ -150,7 +150,9 @@ impl Rhai {
 
     fn call(&mut self, name: &str, args: impl rhai::FuncArgs) -> i64 {
         let options = rhai::CallFnOptions::new().eval_ast(false);
-        self.engine.call_fn_with_options(options, &mut self.scope, &self.script, name, args).unwrap()
+        self.engine
+            .call_fn_with_options(options, &mut self.scope, &self.script, name, args)
+            .unwrap()
     }
 }
 

@@ -49,7 +49,10 @@ fn main() {
         let cell = |(time, lua): (&f64, f64)| {
             format!("{time:.*} ({:.2})", usize::from(*time < 100.0), time / lua)
         };
-        println!("| {name} | {} |", times.iter().zip(lua).map(cell).collect::<Vec<_>>().join(" | "));
+        println!(
+            "| {name} | {} |",
+            times.iter().zip(lua).map(cell).collect::<Vec<_>>().join(" | ")
+        );
     };
     row("Lua 5.4", lua);
     row("Rhai", measure(guests::Rhai::new()));
