@@ -53,6 +53,7 @@ pub struct Jit {
 struct Stray {
     region: RegionId,
     root: Pc,
+    /// The calls under way at the root. The exit may have been inside an inlined one.
     depth: u64,
     steps: u64,
 }
@@ -128,6 +129,10 @@ impl Jit {
                 return false;
             }
             self.abandoned = depth;
+            // A region from here would take the place of the loop's own, which is still growing.
+            if self.stray.is_some_and(|stray| stray.depth == depth) {
+                return false;
+            }
         }
         let entry = guest.code.entry(block);
         let is_trivial = || {
@@ -221,7 +226,8 @@ impl Jit {
             guilty.lost += EXIT_COST + (guest.steps - steps);
         }
         let region = cache.region(id);
-        if region.returns && guest.state.depth(StackId::CALLS) == 0 {
+        let depth = guest.state.depth(StackId::CALLS);
+        if region.returns && depth == 0 {
             return None;
         }
         let started = self.options.timed.then(Instant::now);
@@ -241,7 +247,7 @@ impl Jit {
         guest.fuel = guest.state.read_raw(abi::FUEL, Width::W64);
         self.stats.exits += 1;
         Some(match exit {
-            Some((id, exit)) => self.left(guest, id, exit),
+            Some((id, exit)) => self.left(guest, id, exit, depth),
             None => {
                 let to = guest
                     .state
@@ -264,8 +270,8 @@ impl Jit {
         }
     }
 
-    /// Learns from an exit.
-    fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize) -> Resume {
+    /// Learns from an exit of native code that was entered with `depth` calls under way.
+    fn left(&mut self, guest: &mut Guest, id: RegionId, exit: usize, depth: u64) -> Resume {
         let region = self.cache.as_mut().expect("its code has just run").region(id);
         let (resume, reason) = (region.exits[exit].resume, region.exits[exit].reason);
         if let Some(record) = self.records.get_mut(region.record) {
@@ -282,7 +288,7 @@ impl Jit {
             self.stray.get_or_insert(Stray {
                 region: id,
                 root: request.root,
-                depth: self.abandoned,
+                depth,
                 steps: guest.steps,
             });
         }

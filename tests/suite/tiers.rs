@@ -27,6 +27,18 @@ fn a_loop_grows_to_hold_a_path_that_it_took_late() {
 }
 
 #[test]
+fn a_loop_that_is_compiled_early_inlines_its_callee_and_grows_inside_it() {
+    // Its `step` takes a new path every few rounds at first.
+    let source = include_str!("../../benches/vm/vm.zs").replace("INPUT 230", "INPUT 40");
+    let profiling = Profiling::default().listings(bootlace::Listing::Optimised);
+    let (_, instance) = run(&Engine::default().profile(profiling), Language::Zerostrap, &source);
+    let regions = instance.regions();
+    let calls = |listing: &String| listing.contains(" = call ");
+    assert!(!regions.iter().flat_map(|region| &region.listing).any(calls), "{regions:#?}");
+    assert!((1..3000).contains(&instance.stats().exits), "{regions:#?}");
+}
+
+#[test]
 fn an_access_keeps_its_profile_under_data_on_the_return_stack() {
     let source = "create text 100 allot  variable seen  create more 900 allot
         : at ( addr -- c )  0 >r c@ r> + ;

@@ -30,6 +30,9 @@ const MAX_EXTENT: usize = 6000;
 const EXTENT_PER_RUN: usize = 64;
 /// A call that has been made less often than this inlines only a trivial callee.
 const HOT_CALL: u64 = 100;
+/// A region may be compiled before its root has run that often. Then a call in every other round
+/// is hot, once it has been made this often.
+const EARLY_HOT_CALL: u64 = 8;
 /// A block this short that has never run is compiled anyway: it is cheaper than an exit.
 const SHORT_BLOCK: usize = 8;
 /// How far past its call a rewritten return address is looked for.
@@ -282,8 +285,8 @@ impl Search<'_> {
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
             let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
             let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
-            let hot =
-                runs(site.id) >= HOT_CALL.max(root_runs / 16) && self.extent < self.max_extent();
+            let enough = (root_runs / 2).clamp(EARLY_HOT_CALL, HOT_CALL).max(root_runs / 16);
+            let hot = runs(site.id) >= enough && self.extent < self.max_extent();
             let cuts = self.inliner.decide(self.guest, callee, copies as u32, hot)?;
             self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
             Some(self.contexts.len() - 1)
