@@ -126,6 +126,13 @@ impl Function {
             LtU if bits < k => self.constant(1),
             LeU if bits <= k => self.constant(1),
             LtU if k == 0 => self.constant(0),
+            LtU if let Some((x, plus)) =
+                self.with_constant(a, Add, W32).or(self.with_constant(a, Add, W64))
+                && plus <= k
+                && self.bits(x).saturating_add(plus) <= W32.mask() =>
+            {
+                self.bin_constant(LtU, width, x, k - plus)
+            }
             LtU | LeU | LtS | LeS => return None,
             _ if k & !bits != 0 => self.constant(u64::from(op == Ne)),
             _ if bits == 1 => {

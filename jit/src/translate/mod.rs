@@ -21,6 +21,7 @@ mod path;
 mod stacks;
 mod step;
 mod windows;
+mod wrap;
 
 use std::ops::Range;
 

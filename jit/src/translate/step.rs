@@ -46,6 +46,12 @@ impl Translator<'_> {
             {
                 Some(part)
             }
+            Inst::Bin { op: op @ (BinOp::Add | BinOp::LeU | BinOp::LtU), width, .. }
+                if width >= W32 =>
+            {
+                let [a, b] = [a, b].map(|x| self.unwrapped(path, x, width).unwrap_or(x));
+                Some(self.f.bin(op, width, a, b))
+            }
             Inst::Bin { op, width, .. } => Some(self.f.bin(op, width, a, b)),
             Inst::Select { .. } => Some(self.f.select(a, b, c)),
             Inst::DivideWide { .. } if self.f.as_constant(a) == Some(0) => {
