@@ -54,6 +54,13 @@ pub struct Site {
     pub hopeless: bool,
 }
 
+impl Site {
+    /// Counts the `runs` that the interpreter has made of its block as arrivals.
+    pub fn warm(&mut self, runs: u32) {
+        self.heat = self.heat.max(runs);
+    }
+}
+
 pub struct Heat {
     policy: Policy,
     credit: i64,

@@ -299,6 +299,12 @@ impl Jit {
             self.compile(guest, root, request.loop_only, request.has_caller);
         } else if let (Reason::Callee | Reason::TooLarge, Resume::At(next, _)) = (reason, resume) {
             let next = guest.block_at(next);
+            if reason == Reason::TooLarge && !self.site(next).demanded {
+                // Else each part of a long loop would wait for its turn, and one exit from an early
+                // part would leave the rest of the round to the interpreter.
+                guest.code.await_block(next);
+                self.site(next).warm(guest.code.entry(next).profile.runs);
+            }
             self.site(next).demanded = true;
         }
         resume

@@ -74,6 +74,11 @@ impl Code {
         &self.entries[id.0 as usize]
     }
 
+    /// Sets a block's [`Profile::awaited`].
+    pub fn await_block(&mut self, id: BlockId) {
+        self.entry_mut(id).profile.awaited = true;
+    }
+
     #[inline]
     pub(crate) fn entry_mut(&mut self, id: BlockId) -> &mut Entry {
         &mut self.entries[id.0 as usize]

@@ -156,6 +156,8 @@ impl Run<'_> {
         mut arrival: Arrival,
     ) -> Result<std::convert::Infallible, Stop> {
         self.guest.fuel = self.limits.draw(self.pace.slice)?;
+        // A block that the tier has just handed back must be interpreted, or nothing would move.
+        let mut handed_back = false;
         loop {
             if self.guest.fuel == 0 {
                 self.next_slice()?;
@@ -172,6 +174,13 @@ impl Run<'_> {
             let mut id = self.guest.block_at(self.guest.pc);
             let mut resume = None;
             if PROFILE
+                && !std::mem::take(&mut handed_back)
+                && arrival == Arrival::Forward
+                && self.guest.code.entry(id).profile.awaited
+            {
+                arrival = Arrival::Outside;
+            }
+            if PROFILE
                 && arrival != Arrival::Forward
                 && let Some(tier) = &mut tier
             {
@@ -182,7 +191,7 @@ impl Run<'_> {
             let mut step = 0;
             match resume {
                 Some(Resume::At(pc, how)) => {
-                    (self.guest.pc, arrival) = (pc, how);
+                    (self.guest.pc, arrival, handed_back) = (pc, how, true);
                     continue;
                 }
                 Some(Resume::Within(block, at)) => (id, step) = (block, at),

@@ -10,7 +10,8 @@ use crate::{Frame, Guest};
 /// How control came to a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrival {
-    /// By a jump to a later address. A tier is not asked about these.
+    /// By a jump to a later address. A tier is asked only where it has set
+    /// [`crate::profile::Profile::awaited`], and is then told `Outside`.
     Forward,
     /// By a jump to the same or an earlier address.
     Backward,

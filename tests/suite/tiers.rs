@@ -60,6 +60,15 @@ fn a_long_flat_loop_is_compiled_within_a_few_hundred_rounds() {
 }
 
 #[test]
+fn the_parts_of_a_very_long_loop_do_not_wait_for_each_other() {
+    let source = format!("~a ~b 150 @'\n{}-- .", "$a 3 + $:a' 1 & ? $b ++ $:b .\n".repeat(12_000));
+    let (_, instance) = run(&Engine::default(), Language::Comun, &source);
+    let lines =
+        instance.regions().iter().map(|region| region.start.position.as_ref().unwrap().line);
+    assert!(lines.max() > Some(9_000), "{:#?}", instance.regions());
+}
+
+#[test]
 fn a_short_program_compiles_nothing() {
     let (output, instance) = run(&Engine::default(), Language::Forth, ": f 9 0 do i . loop ; f");
     assert_eq!((output.as_str(), instance.stats().regions), ("0 1 2 3 4 5 6 7 8 ", 0));

@@ -27,7 +27,9 @@ use crate::exit::Reason;
 /// half as many again, it ends anywhere.
 const MAX_EXTENT: usize = 6000;
 /// The larger a region has grown, the more often a block must have run to join it.
-const EXTENT_PER_RUN: usize = 64;
+const EXTENT_PER_RUN: u64 = 64;
+/// A block joins a loop of any size if it has run in one of this many rounds.
+const USUAL_ROUNDS: u64 = 3;
 /// A call that has been made less often than this inlines only a trivial callee.
 const HOT_CALL: u64 = 100;
 /// A region may be compiled before its root has run that often. Then a call in every other round
@@ -137,6 +139,11 @@ impl Search<'_> {
         id
     }
 
+    fn root_runs(&self) -> u64 {
+        let root = self.nodes.first().and_then(Node::body);
+        root.map_or(0, |root| self.guest.code.entry(root.id).profile.runs.into())
+    }
+
     fn max_extent(&self) -> usize {
         self.request.max_extent.unwrap_or(MAX_EXTENT)
     }
@@ -162,7 +169,9 @@ impl Search<'_> {
             Some(entry) if is_restless(entry) => false,
             _ if self.request.eager => true,
             Some(entry) => {
-                entry.profile.runs as usize * EXTENT_PER_RUN > self.extent || short(&entry.block)
+                let runs = u64::from(entry.profile.runs);
+                let is_usual = self.request.loop_only && runs * USUAL_ROUNDS >= self.root_runs();
+                is_usual || runs * EXTENT_PER_RUN > self.extent as u64 || short(&entry.block)
             }
             None => short(&self.guest.frontend.decode(pc, &self.guest.state)),
         };
@@ -283,10 +292,10 @@ impl Search<'_> {
     fn call(&mut self, context: ContextId, site: &Body, callee: Pc, next: Pc) -> Key {
         let inlined = self.calls.get(&(context, callee, next)).copied().unwrap_or_else(|| {
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
-            let runs = |id| u64::from(self.guest.code.entry(id).profile.runs);
-            let root_runs = self.nodes[0].body().map_or(0, |root| runs(root.id));
+            let runs = u64::from(self.guest.code.entry(site.id).profile.runs);
+            let root_runs = self.root_runs();
             let enough = (root_runs / 2).clamp(EARLY_HOT_CALL, HOT_CALL).max(root_runs / 16);
-            let hot = runs(site.id) >= enough && self.extent < self.max_extent();
+            let hot = runs >= enough && self.extent < self.max_extent();
             let cuts = self.inliner.decide(self.guest, callee, copies as u32, hot)?;
             self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
             Some(self.contexts.len() - 1)
