@@ -63,9 +63,9 @@ fn a_long_flat_loop_is_compiled_within_a_few_hundred_rounds() {
 fn the_parts_of_a_very_long_loop_do_not_wait_for_each_other() {
     let source = format!("~a ~b 150 @'\n{}-- .", "$a 3 + $:a' 1 & ? $b ++ $:b .\n".repeat(12_000));
     let (_, instance) = run(&Engine::default(), Language::Comun, &source);
-    let lines =
-        instance.regions().iter().map(|region| region.start.position.as_ref().unwrap().line);
-    assert!(lines.max() > Some(9_000), "{:#?}", instance.regions());
+    let regions = instance.regions();
+    let lines = regions.iter().map(|region| region.start.position.as_ref().unwrap().line);
+    assert!(lines.max() > Some(9_000), "{regions:#?}");
 }
 
 #[test]
