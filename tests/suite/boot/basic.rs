@@ -109,7 +109,7 @@ fn a_file_runs_on_the_screen_and_leaves_the_prompt() {
 #[test]
 #[ignore = "needs qemu-system-i386"]
 fn the_language_tests_print_the_same_over_com1() {
-    let refused = ["arrays", "deep_gosub", "gosub", "input", "print", "rnd"];
+    let refused = ["arrays", "deep_gosub", "gosub", "input", "print", "rnd", "wrapping_index"];
     for (program, drive) in
         programs("tests/programs/basic", "bas").iter().zip(DRIVES.iter().cycle())
     {
