@@ -137,7 +137,6 @@ impl State {
         self.work += len / Pace::BYTES;
         if Some(space) == self.layout.code_space()
             && len > 0
-            && self.has_decoded
             && self.holds_code(address..address + len)
         {
             self.code_writes.push(address..address + len);
@@ -166,7 +165,8 @@ impl State {
     pub fn holds_code(&self, addresses: Range<u64>) -> bool {
         let map = &self.memory[self.layout.code_map()..];
         let marks = &map[addresses.start as usize..addresses.end as usize];
-        marks.chunks(256).any(|chunk| chunk.iter().fold(0, |any, mark| any | mark) != 0)
+        self.has_decoded
+            && marks.chunks(256).any(|chunk| chunk.iter().fold(0, |any, mark| any | mark) != 0)
     }
 
     pub(crate) fn mark_code(&mut self, addresses: &Range<u64>, is_code: bool) {
