@@ -12,8 +12,8 @@ type Files<'a> = &'a [(&'a str, &'a [u8])];
 
 /// Everything under `benches/`.
 const BENCHES: Files = include!(concat!(env!("OUT_DIR"), "/suite.rs"));
-const EDITOR: &[u8] = include_bytes!("../../../examples/zerostrap/editor.zs");
-const COMPILER: &[u8] = include_bytes!("../../../examples/comun/compiler.cmn");
+const EDITOR: &[u8] = include_bytes!("../../examples/zerostrap/editor.zs");
+const COMPILER: &[u8] = include_bytes!("../../examples/comun/compiler.cmn");
 
 /// Writes the suite to a new `folder`, and gives its workloads.
 pub fn unpack(folder: &Path) -> Result<Vec<Workload>, Failure> {
