@@ -6,23 +6,13 @@
 
 #![deny(unsafe_code)]
 
-mod abi;
-mod cache;
-mod compile;
-mod exit;
-mod heat;
-mod listing;
-mod lower;
-mod native;
-mod region;
-mod report;
-mod ssa;
-mod tier;
-mod translate;
+mod compiler;
+mod policy;
+mod store;
 
 use bootlace_runtime::Tier;
 
-pub use listing::{Stage, listing, listing_for};
+pub use compiler::listing::{Stage, listing, listing_for};
 
 /// When code is compiled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,5 +54,5 @@ impl Default for Options {
 /// Makes a compiling tier. On a host that Cranelift does not support, or that forbids executable
 /// memory, it leaves everything to the interpreter.
 pub fn tier(options: Options) -> Option<Box<dyn Tier>> {
-    Some(Box::new(tier::Jit::new(options)))
+    Some(Box::new(policy::tier::Jit::new(options)))
 }

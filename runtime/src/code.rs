@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::ir::{Block, Builder, Inst, Pc, StackId, Temp, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
-use crate::{Frontend, State};
+use crate::{Frontend, Offer, State};
 
 /// The index of a decoded block. It is reused after the block is dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -23,6 +23,8 @@ pub struct Entry {
     pub block: Arc<Block>,
     /// What the interpreter has seen it do.
     pub profile: Profile,
+    /// When the tier is offered it.
+    pub offer: Offer,
     /// How often a block at this address has been dropped before.
     pub rewrites: u8,
     /// One bit for each temporary that is a literal, whose accesses need no profile.
@@ -74,9 +76,9 @@ impl Code {
         &self.entries[id.0 as usize]
     }
 
-    /// Sets a block's [`Profile::awaited`].
-    pub fn await_block(&mut self, id: BlockId) {
-        self.entry_mut(id).profile.awaited = true;
+    /// Says when the tier is to be offered a block.
+    pub fn set_offer(&mut self, id: BlockId, offer: Offer) {
+        self.entry_mut(id).offer = offer;
     }
 
     #[inline]
@@ -129,8 +131,8 @@ impl Code {
         }
         self.by_start.insert(block.start, id);
         let rewrites = self.rewrites.get(&block.start).copied().unwrap_or(0);
-        let entry =
-            Entry { block: Arc::new(block), profile: Profile::default(), rewrites, literals };
+        let (block, profile) = (Arc::new(block), Profile::default());
+        let entry = Entry { block, profile, offer: Offer::Sampled, rewrites, literals };
         match self.entries.get_mut(id.0 as usize) {
             Some(slot) => *slot = entry,
             None => self.entries.push(entry),
@@ -145,6 +147,11 @@ impl Code {
             .flat_map(|(_, ids)| ids)
             .flat_map(|&id| self.entry(id).block.reads.iter().map(move |read| (id, read.clone())))
             .filter(move |(_, read)| overlap(read, &addresses))
+    }
+
+    /// Every range of addresses that a decoded block depends on, in no order and with repeats.
+    pub fn ranges(&self) -> impl Iterator<Item = Range<u64>> + '_ {
+        self.by_start.values().flat_map(|&id| self.entry(id).block.reads.iter().cloned())
     }
 
     /// The widest range of addresses around `addresses` that holds no decoded code, or `None` if

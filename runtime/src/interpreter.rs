@@ -61,6 +61,9 @@ impl Guest {
                     let result = op.eval(width, t[a.index()], t[b.index()]);
                     t[dst.index()] = result.ok_or_else(Fault::division_by_zero)?;
                 }
+                Inst::Float { op, dst, a, b } => {
+                    t[dst.index()] = op.eval(t[a.index()], t[b.index()])
+                }
                 Inst::Select { dst, test, a, b } => {
                     t[dst.index()] = t[if t[test.index()] != 0 { a } else { b }.index()];
                 }

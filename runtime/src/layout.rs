@@ -26,16 +26,16 @@ pub mod header {
 }
 
 /// The input buffer.
-pub(crate) const INPUT: Range<usize> = 0x2000..0x1_2000;
+pub(crate) const INPUT: Range<usize> = 0x8_0000..0x9_0000;
 /// The output buffer.
-pub(crate) const OUTPUT: Range<usize> = INPUT.end..0x2_2000;
+pub(crate) const OUTPUT: Range<usize> = INPUT.end..0xA_0000;
 
 /// Unused bytes around each area, so that native code may move the top cells of a nearly empty
 /// stack in and out of registers without a check.
 pub const PADDING: usize = 64;
 
 /// What becomes of a cell when it is popped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Popped {
     /// It is gone. If the stack lies in a space, its free cells read as zero there until the guest
     /// first writes to one, and from then on they are kept.
@@ -74,7 +74,7 @@ pub struct StackSpec {
 }
 
 /// An address space, placed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Space {
     /// What diagnostics call it.
     pub name: &'static str,
@@ -102,7 +102,7 @@ impl Space {
 }
 
 /// A stack, placed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StackArea {
     /// What diagnostics call it.
     pub name: &'static str,
@@ -117,7 +117,7 @@ pub struct StackArea {
 }
 
 /// A machine's spaces and stacks, placed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Layout {
     spaces: Vec<Space>,
     stacks: Vec<StackArea>,

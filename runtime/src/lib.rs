@@ -4,7 +4,7 @@
 //! [`ir::Block`]s on demand. A [`Machine`] interprets those blocks, which defines their meaning,
 //! and offers hot ones to a [`Tier`] that may run them faster.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 pub mod code;
 mod device;
@@ -15,6 +15,7 @@ mod interpreter;
 pub mod ir;
 pub mod layout;
 mod machine;
+mod mapping;
 pub mod profile;
 pub mod source;
 mod stack;
@@ -30,5 +31,5 @@ pub use layout::Layout;
 pub use machine::{Guest, Machine, Stop};
 pub use stack::Stack;
 pub use state::State;
-pub use tier::{Arrival, RegionRecord, Resume, Tier, TierStats};
+pub use tier::{Arrival, Offer, RegionRecord, Resume, Tier, TierStats};
 pub use trap::{Cause, Fault, FaultKind, Frame, Trap};

@@ -6,7 +6,9 @@ use crate::code::{BlockId, Code};
 use crate::fuel::Pace;
 use crate::interpreter::Break;
 use crate::ir::{Pc, StackId, Temp};
-use crate::{Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Trap};
+use crate::{
+    Arrival, Device, DeviceStop, Fault, Frontend, Limits, Offer, Resume, State, Tier, Trap,
+};
 
 /// Going from one block to the next takes as long as this many instructions.
 const BLOCK_STEPS: u64 = 6;
@@ -133,6 +135,9 @@ impl Machine {
             Some(tier) => run.blocks::<true>(Some(tier), arrival),
             None => run.blocks::<false>(None, arrival),
         };
+        if let Some(tier) = &mut self.tier {
+            tier.pause();
+        }
         limits.refund(std::mem::take(&mut self.guest.fuel));
         match (self.guest.state.flush(device), stop) {
             (Err(DeviceStop::Failed(error)), Stop::Halted) => Stop::Io(error),
@@ -176,7 +181,7 @@ impl Run<'_> {
             if PROFILE
                 && !std::mem::take(&mut handed_back)
                 && arrival == Arrival::Forward
-                && self.guest.code.entry(id).profile.awaited
+                && self.guest.code.entry(id).offer == Offer::Always
             {
                 arrival = Arrival::Outside;
             }

@@ -40,8 +40,6 @@ pub struct Profile {
     pub taken: u32,
     /// Whether a call has ever led to it.
     pub called: bool,
-    /// Whether the tier is offered the block even when the interpreter runs forward into it.
-    pub awaited: bool,
     /// The keys of its computed target, or the addresses that it returned to, with their counts.
     pub targets: Vec<(u64, u32)>,
     /// Its accesses of computed addresses, by step and by who had called. `None` stands for all

@@ -3,17 +3,16 @@
 use std::io;
 use std::ops::Range;
 
-use memmap2::{MmapMut, MmapOptions};
-
 use crate::fuel::Pace;
 use crate::ir::{SpaceId, Width};
 use crate::layout::{Layout, Popped, overlap};
+use crate::mapping::Mapping;
 use crate::{Fault, FaultKind, Stack};
 
 /// A guest's spaces and stacks, in one mapping that costs nothing until it is touched.
 #[derive(Debug)]
 pub struct State {
-    pub(crate) memory: MmapMut,
+    pub(crate) memory: Mapping,
     pub(crate) stacks: Vec<Stack>,
     layout: Layout,
     /// The offsets that hold a visible stack whose popped cells are forgotten.
@@ -56,11 +55,7 @@ pub(crate) fn write(memory: &mut [u8], offset: usize, width: Width, value: u64) 
 impl State {
     /// Makes a machine of zeros with empty stacks.
     pub fn new(layout: Layout) -> io::Result<Self> {
-        let memory = MmapOptions::new().len(layout.mapping_len()).no_reserve_swap().map_anon()?;
-        // Huge pages would make each of the few places that a small guest touches cost 2 MiB. A
-        // kernel that refuses the advice has none.
-        #[cfg(target_os = "linux")]
-        let _ = memory.advise(memmap2::Advice::NoHugePage);
+        let memory = Mapping::new(layout.mapping_len())?;
         let stacks = layout.stacks().iter().map(Stack::new).collect();
         let areas = layout.stacks().iter();
         let scrubbed = areas

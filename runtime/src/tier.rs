@@ -10,8 +10,8 @@ use crate::{Frame, Guest};
 /// How control came to a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrival {
-    /// By a jump to a later address. A tier is asked only where it has set
-    /// [`crate::profile::Profile::awaited`], and is then told `Outside`.
+    /// By a jump to a later address. A tier is asked only where it has set [`Offer::Always`], and
+    /// is then told `Outside`.
     Forward,
     /// By a jump to the same or an earlier address.
     Backward,
@@ -21,6 +21,17 @@ pub enum Arrival {
     Return,
     /// From outside the guest's code: the start of a run, a service or a handled fault.
     Outside,
+}
+
+/// When the interpreter must offer a block to the tier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Offer {
+    /// Whenever it samples the block's profile, unless the arrival is [`Arrival::Forward`].
+    Sampled,
+    /// At every arrival that is not [`Arrival::Forward`].
+    Entered,
+    /// At every arrival.
+    Always,
 }
 
 /// Where the interpreter takes over from a tier, which has written all state back.
@@ -99,6 +110,9 @@ pub trait Tier: Any + Send {
         arrival: Arrival,
         metered: bool,
     ) -> Option<Resume>;
+
+    /// Tells it that a run has ended, so that it can give back what only a running guest needs.
+    fn pause(&mut self) {}
 
     /// What it has done so far.
     fn stats(&self) -> TierStats;

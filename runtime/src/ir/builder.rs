@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BinOp, Block, Inst, Pc, SpaceId, StackId, Temp, Terminator, Width};
+use super::{BinOp, Block, FloatOp, Inst, Pc, SpaceId, StackId, Temp, Terminator, Width};
 use crate::Fault;
 
 /// Collects the instructions of one [`Block`]. Each method named after an [`Inst`] appends it.
@@ -104,6 +104,11 @@ impl Builder {
         let unused = self.constant(u64::from(64 - from.bits()));
         let raised = self.bin(BinOp::Shl, Width::W64, value, unused);
         self.bin(BinOp::ShrS, Width::W64, raised, unused)
+    }
+
+    /// An operation with one operand ignores `b`, which may be `a` again.
+    pub fn float(&mut self, op: FloatOp, a: Temp, b: Temp) -> Temp {
+        self.value(|dst| Inst::Float { op, dst, a, b })
     }
 
     pub fn select(&mut self, test: Temp, a: Temp, b: Temp) -> Temp {

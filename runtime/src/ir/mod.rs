@@ -6,6 +6,7 @@
 //! machine register is a fixed address in some space.
 
 mod builder;
+mod float;
 mod listing;
 mod op;
 mod parse;
@@ -15,6 +16,7 @@ mod verify;
 use std::ops::Range;
 
 pub use builder::Builder;
+pub use float::{DEFAULT_NAN, FloatOp};
 pub use listing::listing;
 pub use op::{BinOp, Width, divide_wide};
 pub use parse::{ParseError, parse};
@@ -71,13 +73,15 @@ impl StackId {
 }
 
 /// One step of a block. Loads and pops zero-extend; stores and pushes truncate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each variant's text explains its fields")]
 pub enum Inst {
     /// `dst = value`.
     Const { dst: Temp, value: u64 },
     /// `dst = a op b`, as [`BinOp::eval`] defines it. Traps on division by zero.
     Bin { op: BinOp, width: Width, dst: Temp, a: Temp, b: Temp },
+    /// `dst = a op b` on the bits of floats, as [`FloatOp::eval`] defines it.
+    Float { op: FloatOp, dst: Temp, a: Temp, b: Temp },
     /// `dst = if test != 0 { a } else { b }`.
     Select { dst: Temp, test: Temp, a: Temp, b: Temp },
     /// `dst` is [`divide_wide`] of the operands. Traps on division by zero.
@@ -123,6 +127,7 @@ impl Inst {
         match *self {
             Self::Const { dst, .. }
             | Self::Bin { dst, .. }
+            | Self::Float { dst, .. }
             | Self::Select { dst, .. }
             | Self::DivideWide { dst, .. }
             | Self::Load { dst, .. }
@@ -142,9 +147,9 @@ impl Inst {
             | Self::DivideWide { high: a, low: b, divisor: c, .. }
             | Self::Copy { to: a, from: b, len: c, .. }
             | Self::Fill { to: a, value: b, len: c, .. } => [Some(a), Some(b), Some(c)],
-            Self::Bin { a, b, .. } | Self::Store { address: a, value: b, .. } => {
-                [Some(a), Some(b), None]
-            }
+            Self::Bin { a, b, .. }
+            | Self::Float { a, b, .. }
+            | Self::Store { address: a, value: b, .. } => [Some(a), Some(b), None],
             Self::Load { address: a, .. }
             | Self::Push { value: a, .. }
             | Self::Poke { value: a, .. }
@@ -174,7 +179,7 @@ impl Inst {
 }
 
 /// Where a jump or a call goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Target {
     /// A known address.
     Direct(Pc),
@@ -184,7 +189,7 @@ pub enum Target {
 }
 
 /// How a block ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each variant's text explains its fields")]
 pub enum Terminator {
     /// Goes to the target.

@@ -2,7 +2,9 @@
 
 use std::str::SplitWhitespace;
 
-use super::{BinOp, Block, Builder, Inst, Pc, SpaceId, StackId, Target, Temp, Terminator, Width};
+use super::{
+    BinOp, Block, Builder, FloatOp, Inst, Pc, SpaceId, StackId, Target, Temp, Terminator, Width,
+};
 use crate::{Fault, FaultKind};
 
 /// A line that is not IR.
@@ -188,6 +190,9 @@ impl<'a> Words<'a> {
             "pick" => Inst::Pick { dst, stack: w.stack()?, depth: w.temp()? },
             "depth" => Inst::Depth { dst, stack: w.stack()? },
             "input" => Inst::Input { dst },
+            name if let Some(&(op, _)) = FloatOp::NAMES.iter().find(|entry| entry.1 == name) => {
+                Inst::Float { op, dst, a: w.temp()?, b: w.temp()? }
+            }
             name => {
                 let known = BinOp::NAMES.into_iter().find(|entry| entry.1 == name);
                 let (op, _) = known.ok_or("an operation")?;

@@ -60,6 +60,7 @@ impl Display for Inst {
         match *self {
             Self::Const { value, .. } => write!(f, "const {value}"),
             Self::Bin { op, width, a, b, .. } => write!(f, "{} {width} {a} {b}", op.name()),
+            Self::Float { op, a, b, .. } => write!(f, "{} {a} {b}", op.name()),
             Self::Select { test, a, b, .. } => write!(f, "select {test} {a} {b}"),
             Self::DivideWide { high, low, divisor, .. } => {
                 write!(f, "divwide {high} {low} {divisor}")

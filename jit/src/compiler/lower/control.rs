@@ -1,0 +1,248 @@
+//! Lowers branches, calls and exits.
+
+use bootlace_runtime::ir::{BinOp, Pc};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    self, BlockArg, ExtFuncData, ExternalName, InstBuilder, UserExternalName,
+};
+use cranelift_frontend::Switch;
+
+use super::{Lowering, unchecked};
+use crate::compiler::abi;
+use crate::compiler::exit::Saved;
+use crate::compiler::ssa::{BlockId, End, ExitId, Value};
+
+/// Up to this many cases are compared one by one, most frequent first.
+const MAX_CHAIN: usize = 3;
+/// Exits share their return in groups: a block with thousands of ways in makes Cranelift slow.
+const EXITS_PER_RETURN: usize = 32;
+
+impl<'a> Lowering<'a, '_> {
+    fn block(&self, id: BlockId) -> ir::Block {
+        self.blocks[id.0 as usize]
+    }
+
+    fn stub(&mut self, exit: ExitId) -> ir::Block {
+        let block = self.b.create_block();
+        self.b.set_cold_block(block);
+        self.stubs.push((exit, block));
+        block
+    }
+
+    /// Goes on in a new block if `test` is not 0.
+    fn unless(&mut self, test: ir::Value, otherwise: ir::Block, cold: bool) {
+        let next = self.b.create_block();
+        if cold {
+            self.b.set_cold_block(next);
+        }
+        self.b.ins().brif(test, next, &[], otherwise, &[]);
+        self.write_stubs();
+        self.b.switch_to_block(next);
+    }
+
+    pub(super) fn guard(&mut self, test: ir::Value, exit: ExitId, cold: bool) {
+        let stub = self.stub(exit);
+        self.unless(test, stub, cold);
+    }
+
+    fn typed(&mut self, values: &[Value], like: &[ir::AbiParam]) -> Vec<ir::Value> {
+        values
+            .iter()
+            .zip(like)
+            .map(|(&value, param)| self.operand(value, param.value_type))
+            .collect()
+    }
+
+    fn arguments(&mut self, to: BlockId, args: &[Value]) -> Vec<BlockArg> {
+        self.make(args.iter().copied());
+        let params = args.iter().zip(&self.source.block(to).params);
+        params.map(|(&arg, &param)| self.operand(arg, self.type_of(param)).into()).collect()
+    }
+
+    /// The header and its arguments, if a block does nothing but close a loop.
+    fn back_edge(&self, id: BlockId) -> Option<(BlockId, &'a [Value])> {
+        let block = self.source.block(id);
+        let End::Jump(to, args) = &block.end else { return None };
+        (to.0 < id.0 && block.effects.is_empty() && !block.cold).then_some((*to, args))
+    }
+
+    /// Where an arm of a branch leads. One that only leaves, or only closes a loop, needs no block:
+    /// the values for the next round are then made before the branch, which becomes the back edge.
+    fn arm(&mut self, id: BlockId) -> (ir::Block, Vec<BlockArg>) {
+        let block = self.source.block(id);
+        let folded = match &block.end {
+            _ if !block.effects.is_empty() => None,
+            End::Exit(exit)
+                if self.latches[id.0 as usize]
+                    .is_none_or(|latch| !self.folded[latch.0 as usize]) =>
+            {
+                Some((self.stub(*exit), Vec::new()))
+            }
+            _ => self.back_edge(id).map(|(to, args)| (self.block(to), self.arguments(to, args))),
+        };
+        self.folded[id.0 as usize] = folded.is_some();
+        folded.unwrap_or((self.block(id), Vec::new()))
+    }
+
+    /// On the way out of a loop, takes each counter's old value from its new one. Only one of the
+    /// two then needs a register in the loop.
+    pub(super) fn recover_counters(&mut self) {
+        let source = self.source;
+        let latch =
+            self.latches[self.here.0 as usize].filter(|latch| self.folded[latch.0 as usize]);
+        let Some(End::Jump(header, args)) = latch.map(|latch| &source.block(latch).end) else {
+            return;
+        };
+        for (&old, &new) in source.block(*header).params.iter().zip(args) {
+            let (width, ty) = (source.width(old), self.type_of(old));
+            if let Some((from, step)) = source.with_constant(new, BinOp::Add, width)
+                && source.source(from) == old
+            {
+                let (new, step) = (self.operand(new, ty), self.constant(ty, step));
+                let recovered = self.b.ins().isub(new, step);
+                self.define(old, recovered);
+            }
+        }
+    }
+
+    pub(super) fn end(&mut self, end: &End) {
+        match end {
+            End::Open => unreachable!("an open block is not lowered"),
+            End::Jump(to, args) => {
+                let args = self.arguments(*to, args);
+                let to = self.block(*to);
+                self.b.ins().jump(to, &args);
+            }
+            End::Branch(test, first, second) => {
+                if let Some((_, args)) = self.back_edge(*first) {
+                    self.make_before_counters(*test, args);
+                }
+                let test = self.value(*test);
+                self.make_common([*first, *second]);
+                self.latches[second.0 as usize] = Some(*first);
+                let (first, second) = (self.arm(*first), self.arm(*second));
+                self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
+            }
+            End::Switch(key, cases, exit) => self.switch(*key, cases, *exit),
+            End::Exit(exit) => {
+                let stub = self.stub(*exit);
+                self.b.ins().jump(stub, &[]);
+            }
+            End::Return(values) => {
+                let mut results = vec![self.constant(I64, 0)];
+                results.extend(self.typed(values, &self.links.convention.signature().returns[1..]));
+                self.b.ins().return_(&results);
+            }
+        }
+    }
+
+    fn switch(&mut self, key: Value, cases: &[(u64, BlockId)], exit: ExitId) {
+        let most = self.source.width(key).mask();
+        let ty = if cases.iter().all(|case| case.0 <= most) { self.type_of(key) } else { I64 };
+        let (key, stub) = (self.operand(key, ty), self.stub(exit));
+        if cases.len() > MAX_CHAIN {
+            let mut switch = Switch::new();
+            cases.iter().for_each(|&(value, to)| switch.set_entry(value.into(), self.block(to)));
+            return switch.emit(&mut self.b, key, stub);
+        }
+        for &(value, to) in cases {
+            let value = self.constant(ty, value);
+            let differs = self.b.ins().icmp(IntCC::NotEqual, key, value);
+            self.unless(differs, self.block(to), false);
+        }
+        self.b.ins().jump(stub, &[]);
+    }
+
+    pub(super) fn callable(&mut self, callee: Pc, exit: ExitId, cold: bool) {
+        let stub = self.stub(exit);
+        let limit = self.b.ins().load(I64, unchecked(), self.mapping, abi::STACK_LIMIT as i32);
+        let pointer = self.b.ins().get_stack_pointer(I64);
+        let room = self.b.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
+        self.unless(room, stub, cold);
+        self.callee = self.links.itself.is_none_or(|itself| itself.0 != callee).then(|| {
+            let word = (self.links.callee_word)(callee);
+            let word = self.constant(I64, word as u64);
+            let code = self.b.ins().load(I64, unchecked(), word, 0);
+            self.unless(code, stub, cold);
+            code
+        });
+    }
+
+    pub(super) fn call(&mut self, args: &[Value], results: &[Value], cold: bool) {
+        let signature = self.links.convention.signature();
+        let mut lowered = vec![self.mapping];
+        lowered.extend(self.typed(args, &signature.params[1..]));
+        let signature = self.b.import_signature(signature);
+        let call = match (self.callee.take(), self.links.itself) {
+            (Some(code), _) => self.b.ins().call_indirect(signature, code, &lowered),
+            (None, itself) => {
+                let (_, index) = itself.expect("only a call to itself needs no look-up");
+                let name = ExternalName::user(
+                    self.b.func.declare_imported_user_function(UserExternalName::new(0, index)),
+                );
+                let itself = self.b.import_function(ExtFuncData {
+                    name,
+                    signature,
+                    colocated: true,
+                    patchable: false,
+                });
+                self.b.ins().call(itself, &lowered)
+            }
+        };
+        let returned = self.b.inst_results(call).to_vec();
+        let has_returned = self.b.ins().icmp_imm_u(IntCC::Equal, returned[0], 0);
+        let unwind = self.unwind();
+        self.unless(has_returned, unwind, cold);
+        results.iter().zip(&returned[1..]).for_each(|(&result, &value)| self.define(result, value));
+    }
+
+    pub(super) fn write_stubs(&mut self) {
+        for (exit, stub) in std::mem::take(&mut self.stubs) {
+            self.b.switch_to_block(stub);
+            self.aside(|this| this.write_stub(exit));
+        }
+    }
+
+    fn write_stub(&mut self, id: ExitId) {
+        let mut saved: Vec<Value> = Vec::new();
+        self.exits.push(self.source.exits[id].map(|value| {
+            let value = self.source.source(value);
+            let index = saved.iter().position(|&other| other == value).unwrap_or_else(|| {
+                saved.push(value);
+                saved.len() - 1
+            });
+            Saved { index: index as u16, width: self.source.width(value) }
+        }));
+        assert!(saved.len() <= abi::MAX_SAVED, "translation bounds what is held");
+        for (index, value) in saved.into_iter().enumerate() {
+            let value = self.operand(value, self.type_of(value));
+            self.b.ins().store(unchecked(), value, self.mapping, abi::saved(index) as i32);
+        }
+        let name = self.constant(I64, abi::exit_name(self.links.region, self.exits.len() - 1));
+        self.b.ins().store(unchecked(), name, self.mapping, abi::EXIT as i32);
+        let unwind = self.unwind();
+        self.b.ins().jump(unwind, &[]);
+    }
+
+    /// A block that returns status 1.
+    fn unwind(&mut self) -> ir::Block {
+        if self.unwinds.len() <= self.exits.len() / EXITS_PER_RETURN {
+            self.unwinds.push(self.b.create_block());
+        }
+        self.unwinds[self.unwinds.len() - 1]
+    }
+
+    pub(super) fn write_unwinds(&mut self) {
+        std::mem::take(&mut self.unwinds).into_iter().for_each(|block| self.write_unwind(block));
+    }
+
+    fn write_unwind(&mut self, block: ir::Block) {
+        self.b.switch_to_block(block);
+        self.b.set_cold_block(block);
+        let mut results = vec![self.constant(I64, 1)];
+        let unused = self.links.convention.signature().returns.split_off(1);
+        results.extend(unused.into_iter().map(|result| self.constant(result.value_type, 0)));
+        self.b.ins().return_(&results);
+    }
+}

@@ -1,0 +1,130 @@
+//! A function's entry, its native calls and its return, as [`crate::compiler::abi`] lays them out.
+//!
+//! Invariant: across a call all state is in memory or in the arguments. So an exit from any depth
+//! needs nothing from the frames that it abandons.
+
+use bootlace_runtime::ir::Width::W64;
+use bootlace_runtime::ir::{Pc, StackId};
+
+use super::Translator;
+use super::exits::Point;
+use super::path::{Path, Top, on};
+use crate::compiler::abi;
+use crate::compiler::exit::Reason;
+use crate::compiler::region::NodeId;
+use crate::compiler::region::epochs::Epoch;
+use crate::compiler::region::liveness::Place;
+use crate::compiler::ssa::{Address, Effect, End, Value};
+
+const TOP_CELL: Place = Place::Slot(StackId::DATA, -1);
+const SECOND_CELL: Place = Place::Slot(StackId::DATA, -2);
+
+impl Translator<'_> {
+    pub(super) fn entry(&mut self) -> Path {
+        let block = self.f.new_block(false);
+        let cell = self.width_of(TOP_CELL).mask();
+        let [calls, data, top, second, fuel] =
+            [u64::MAX, u64::MAX, cell, cell, u64::MAX].map(|bits| self.f.pinned(bits));
+        let params = &mut self.f.block_mut(block).params;
+        params.extend(
+            [calls, data, top, second].into_iter().chain(self.request.metered.then_some(fuel)),
+        );
+        self.entry_calls = calls;
+        let tops = [Top { base: calls, cells: 0 }; StackId::COUNT];
+        let mut path = Path {
+            block,
+            held: Vec::new(),
+            tops,
+            fuel,
+            unpaid: 0,
+            bounds: Default::default(),
+            contents: Vec::new(),
+        };
+        let point = Point::before(&self.nodes[0]);
+        self.take_over(&mut path, Epoch::Entry, [data, top], point);
+        self.start_epoch(&mut path, StackId::CALLS, Epoch::Entry, calls, point);
+        if self.exists(StackId::DATA, (Epoch::Entry, 0), -2) {
+            path.set(SECOND_CELL, second, false);
+        }
+        path
+    }
+
+    /// Starts an epoch on each stack but the call stack, from what another function has left.
+    fn take_over(
+        &mut self,
+        path: &mut Path,
+        epoch: Epoch,
+        [data, top_cell]: [Value; 2],
+        point: Point<'_>,
+    ) {
+        let stacks = self.moving[1..].to_vec();
+        for &stack in &stacks {
+            let base = if stack == StackId::DATA {
+                data
+            } else {
+                self.load(path, W64, Address::fixed(abi::top(stack)))
+            };
+            path.tops[stack.index()] = Top { base, cells: 0 };
+        }
+        path.set(TOP_CELL, top_cell, true);
+        if !self.exists(StackId::DATA, (epoch, 0), -1) {
+            self.release(path, |place| place == TOP_CELL);
+        }
+        for stack in stacks {
+            self.start_epoch(path, stack, epoch, path.tops[stack.index()].base, point);
+        }
+    }
+
+    /// Puts everything but the top cell where another function expects it.
+    fn hand_over(&mut self, path: &mut Path) {
+        self.flush(path, |place| place != TOP_CELL);
+        for index in 2..self.moving.len() {
+            let stack = self.moving[index];
+            let top = self.top(path, stack);
+            self.store(path, W64, Address::fixed(abi::top(stack)), top);
+        }
+    }
+
+    pub(super) fn call(&mut self, mut path: Path, id: NodeId, callee: Pc) {
+        self.hand_over(&mut path);
+        let exit = self.exit(&path, Point::before(&self.nodes[id]), Reason::Callee);
+        self.emit(&path, Effect::Callable { callee, exit });
+        let mut args = vec![self.top(&path, StackId::CALLS), self.top(&path, StackId::DATA)];
+        args.extend([TOP_CELL, SECOND_CELL].map(|place| self.read(&mut path, place)));
+        args.extend(self.fuel(&path, 0));
+        let [data, top, fuel] =
+            [u64::MAX, self.width_of(TOP_CELL).mask(), u64::MAX].map(|bits| self.f.pinned(bits));
+        let results = [data, top].into_iter().chain(self.request.metered.then_some(fuel)).collect();
+        self.emit(&path, Effect::Call { callee, args, results });
+
+        // Of the call stack's cells, only constants are cheaper to keep than to load again.
+        let calls = on(StackId::CALLS);
+        path.held.retain(|&(place, held)| {
+            calls(place)
+                && place < Place::Slot(StackId::CALLS, 0)
+                && self.f.as_constant(held.value).is_some()
+        });
+        self.move_top(&mut path, StackId::CALLS, -1);
+        path.contents.clear();
+        (path.fuel, path.unpaid) = (fuel, 0);
+        let next = self.nodes[id].successors().next().expect("a call has a successor");
+        let point = Point::before(&self.nodes[next]);
+        self.take_over(&mut path, Epoch::After(id, 0), [data, top], point);
+        if !self.shape.is_header(next) {
+            self.check_fuel(&mut path, self.fuel_ahead[next], point);
+        }
+        self.edge(path, id, next);
+    }
+
+    pub(super) fn return_to_caller(&mut self, mut path: Path, id: NodeId, point: Point<'_>) {
+        let calls = &self.epochs[StackId::CALLS.index()];
+        if calls.after[id] != (Epoch::Entry, 0) || calls.alters_older_cells {
+            self.leave(&path, point, Reason::Return);
+            return;
+        }
+        self.hand_over(&mut path);
+        let mut results = vec![self.top(&path, StackId::DATA), self.read(&mut path, TOP_CELL)];
+        results.extend(self.fuel(&path, 0));
+        self.end(&path, End::Return(results));
+    }
+}

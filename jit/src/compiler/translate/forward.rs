@@ -1,0 +1,92 @@
+//! Remembers what lies at the last few computed addresses.
+//!
+//! Invariant: memory holds each remembered value, and a store forgets all that it might overlap.
+//! This spares a record's fields a second load, and gives a language of words its bytes:
+//!
+//! ```text
+//! store i32 [a], (load i32 [a] & ~255) + byte   =>   store i8 [a], byte
+//! ```
+
+use bootlace_runtime::ir::BinOp::{Add, And, Or};
+use bootlace_runtime::ir::Width::{W8, W16};
+use bootlace_runtime::ir::{SpaceId, Width};
+
+use super::Translator;
+use super::path::Path;
+use crate::compiler::ssa::{Address, Def, Value};
+
+const MAX_CONTENTS: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Content {
+    pub space: SpaceId,
+    pub address: Value,
+    pub width: Width,
+    pub at: Address,
+    pub value: Value,
+}
+
+impl Path {
+    pub fn content(&self, space: SpaceId, address: Value, width: Width) -> Option<Content> {
+        self.contents
+            .iter()
+            .copied()
+            .find(|known| (known.space, known.address, known.width) == (space, address, width))
+    }
+
+    pub fn remember(&mut self, content: Content) {
+        if self.contents.len() == MAX_CONTENTS {
+            self.contents.remove(0);
+        }
+        self.contents.push(content);
+    }
+}
+
+impl Translator<'_> {
+    /// Forgets what a store may overwrite.
+    pub(super) fn overwrite(&self, path: &mut Path, space: SpaceId, address: Value, width: Width) {
+        let parts = |address: Value| match self.f.def(address) {
+            Def::Const(constant) => (None, constant),
+            Def::Bin(Add, _, base, plus) if let Some(plus) = self.f.as_constant(plus) => {
+                (Some(base), plus)
+            }
+            _ => (Some(address), 0),
+        };
+        let (base, start) = parts(address);
+        let shift = self.guest.state.layout().space(space).shift;
+        let units = |width: Width| width.bytes().div_ceil(1 << shift) as u32;
+        path.contents.retain(|known| {
+            // Whatever the width of either sum, the distance is right in its low 32 bits.
+            let (other, plus) = parts(known.address);
+            let ahead = plus.wrapping_sub(start) as u32;
+            known.space != space
+                || (other == base
+                    && ahead >= units(width)
+                    && ahead.wrapping_neg() >= units(known.width))
+        });
+    }
+
+    /// The narrowest store that turns `old` into `new`, as its width and its value.
+    pub(super) fn changed_part(&mut self, old: Value, new: Value, width: Width) -> (Width, Value) {
+        let (a, b) = match self.f.def(new) {
+            Def::Bin(Add | Or, _, a, b) => (a, b),
+            _ => (new, self.f.constant(0)),
+        };
+        let keeps = |value: Value, low: Width| matches!(self.f.def(value), Def::Bin(And, _, of, mask) if of == old && self.f.as_constant(mask) == Some(width.mask() & !low.mask()));
+        let parts = [W8, W16]
+            .into_iter()
+            .filter(|&low| low < width)
+            .flat_map(|low| [(low, a, b), (low, b, a)]);
+        let mut parts =
+            parts.filter(|&(low, rest, part)| keeps(rest, low) && self.f.bits(part) <= low.mask());
+        parts.next().map_or((width, new), |(low, _, part)| (low, part))
+    }
+
+    /// `value & mask` as a narrow load, if `value` is still in memory. A wide load of bytes that
+    /// were stored one by one would stall.
+    pub(super) fn low_part(&mut self, path: &Path, value: Value, mask: Value) -> Option<Value> {
+        let low = [W8, W16].into_iter().find(|low| self.f.as_constant(mask) == Some(low.mask()))?;
+        let known = path.contents.iter().find(|known| known.value == value && known.width > low)?;
+        (self.f.def(value) == Def::Pinned).then(|| self.load(path, low, known.at))
+    }
+}

@@ -1,0 +1,4 @@
+//! Where compiled code is kept.
+
+pub mod cache;
+pub mod native;
