@@ -49,7 +49,8 @@ impl RunOptions {
             EngineName::Jit => Strategy::Jit,
             EngineName::Interp => Strategy::Interpreter,
         };
-        Engine::new(strategy).grant_all_files().profile(self.profile.profiling())
+        let checked = std::env::var_os("BOOTLACE_CHECKED").is_some_and(|value| value == "1");
+        Engine::new(strategy).checked(checked).grant_all_files().profile(self.profile.profiling())
     }
 
     /// What must be known when the instance is made.

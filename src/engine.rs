@@ -32,6 +32,7 @@ pub struct Engine {
     strategy: Strategy,
     code_limit: Option<usize>,
     profiling: Profiling,
+    checked: bool,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
 }
@@ -54,6 +55,13 @@ impl Engine {
     #[must_use]
     pub fn profile(self, profiling: Profiling) -> Self {
         Self { profiling, ..self }
+    }
+
+    /// For Bootlace's own tests: makes the compiler check its work, and panic if it was wrong.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn checked(self, checked: bool) -> Self {
+        Self { checked, ..self }
     }
 
     /// Lets guests include and open the files under `folder`, and no others.
@@ -114,6 +122,7 @@ impl Engine {
         let defaults = Options::default();
         let code_limit = self.code_limit.map_or(defaults.code_limit, |bytes| bytes.min(MAX_CODE));
         let Profiling { timed, perf_map, stage } = self.profiling;
-        bootlace_jit::tier(Options { policy, timed, perf_map, listing: stage, code_limit })
+        let checked = self.checked;
+        bootlace_jit::tier(Options { policy, timed, perf_map, listing: stage, code_limit, checked })
     }
 }

@@ -37,6 +37,9 @@ pub struct Options {
     pub timed: bool,
     /// The form in which it keeps each region's code for its record.
     pub listing: Option<Stage>,
+    /// Whether the optimiser verifies its work and native code tests what it has assumed. A
+    /// failure is a panic.
+    pub checked: bool,
 }
 
 impl Default for Options {
@@ -47,6 +50,7 @@ impl Default for Options {
             perf_map: false,
             timed: false,
             listing: None,
+            checked: false,
         }
     }
 }

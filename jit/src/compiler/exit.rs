@@ -25,6 +25,8 @@ pub enum Reason {
     Fuel,
     Trap,
     End,
+    /// In checked mode, something that the optimiser had proven is false. The guest's state is lost.
+    Check,
 }
 
 impl Reason {
@@ -49,6 +51,7 @@ impl Reason {
             Self::Fuel => "fuel check",
             Self::Trap => "trap",
             Self::End => "end of the program",
+            Self::Check => "failed check",
         }
     }
 }

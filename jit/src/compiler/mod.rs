@@ -78,8 +78,7 @@ fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
     let (nodes, plan) = region::build(guest, request)?;
     let translation = translate(guest, request, &nodes, &plan);
     let mut function = translation.function;
-    function.test_new_counters();
-    let used = function.prune();
+    let size = function.optimise();
     let mut blocks: Vec<BlockId> =
         nodes.iter().filter_map(Node::body).map(|body| body.id).collect();
     blocks.sort_unstable();
@@ -96,7 +95,7 @@ fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
         .map(|node| (node.address().0, matches!(node.kind, Kind::Call(_))))
         .collect();
     (function.exits.len() <= abi::MAX_EXITS).then_some(Optimised {
-        size: function.size(&used),
+        size,
         function,
         extent: nodes.iter().map(Node::extent).sum(),
         has_loop: nodes.iter().enumerate().any(|(id, node)| node.successors().any(|to| to <= id)),

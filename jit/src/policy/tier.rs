@@ -161,6 +161,7 @@ impl Jit {
             has_caller,
             eager,
             metered: self.metered,
+            checked: self.options.checked,
             exact_depths: site.depth_misses >= DEPTH_MISSES,
             wary_of_code: site.code_surprises >= CODE_SURPRISES,
             wide_windows: site.address_misses >= ADDRESS_MISSES,
@@ -240,7 +241,9 @@ impl Jit {
         }
         let exit = (status != 0).then(|| abi::exit_of(guest.state.read_raw(abi::EXIT, Width::W64)));
         if let Some((id, exit)) = exit {
-            cache.region(id).exits[exit].apply(guest);
+            let (exit, root) = (&cache.region(id).exits[exit], cache.region(id).request.root);
+            assert!(exit.reason != Reason::Check, "the optimiser was wrong in region {root}");
+            exit.apply(guest);
         }
         for index in 0..guest.state.stacks().len() {
             let top = guest.state.read_raw(abi::top(StackId(index as u8)), Width::W64);

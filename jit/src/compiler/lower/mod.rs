@@ -4,6 +4,7 @@
 
 mod control;
 mod entry;
+mod memory;
 mod values;
 
 use bootlace_runtime::ir::{Pc, Width};
@@ -16,7 +17,7 @@ use smallvec::SmallVec;
 
 use crate::compiler::exit::{Exit, Saved};
 use crate::compiler::ssa::schedule::Schedule;
-use crate::compiler::ssa::{Address, BlockId, Effect, End, Function, Value};
+use crate::compiler::ssa::{BlockId, Effect, End, Function, Value};
 use crate::store::native::helper_address;
 pub use entry::trampoline;
 
@@ -161,20 +162,8 @@ impl Lowering<'_, '_> {
 
     fn effect(&mut self, effect: &Effect, cold: bool) {
         let result = match *effect {
-            Effect::Load { width, at, .. } => {
-                let (base, offset) = self.address(at);
-                match width {
-                    Width::W8 => self.b.ins().uload8(I64, unchecked(), base, offset),
-                    Width::W16 => self.b.ins().uload16(I64, unchecked(), base, offset),
-                    _ => self.b.ins().load(memory_type(width), unchecked(), base, offset),
-                }
-            }
-            Effect::Store { width, at, value } => {
-                let ((base, offset), value) =
-                    (self.address(at), self.operand(value, memory_type(width)));
-                self.b.ins().store(unchecked(), value, base, offset);
-                return;
-            }
+            Effect::Load { dst, width, at } => self.load(dst, width, at),
+            Effect::Store { width, at, value } => return self.store(width, at, value),
             Effect::Guard { test, exit } => {
                 let test = self.value(test);
                 return self.guard(test, exit, cold);
@@ -197,22 +186,5 @@ impl Lowering<'_, '_> {
             Effect::Call { ref args, ref results, .. } => return self.call(args, results, cold),
         };
         self.define(effect.results()[0], result);
-    }
-
-    fn address(&mut self, at: Address) -> (ir::Value, i32) {
-        let mut base = self.mapping;
-        if let Some(index) = at.index {
-            let index = self.operand(index, I64);
-            let bytes = if at.shift == 0 {
-                index
-            } else {
-                self.b.ins().ishl_imm_u(index, i64::from(at.shift))
-            };
-            base = self.b.ins().iadd(base, bytes);
-        }
-        match i32::try_from(at.offset) {
-            Ok(offset) => (base, offset),
-            Err(_) => (self.b.ins().iadd_imm_s(base, at.offset), 0),
-        }
     }
 }

@@ -40,6 +40,8 @@ pub struct Request {
     pub eager: bool,
     /// Count fuel.
     pub metered: bool,
+    /// Verify each pass, and test at run time what the optimiser has proven.
+    pub checked: bool,
     /// Check stack depth on each path, because one check for all has kept failing.
     pub exact_depths: bool,
     /// Look up each computed store in the code map, because new code has kept appearing.

@@ -206,6 +206,8 @@ impl Block {
 pub struct Function {
     pub blocks: Vec<Block>,
     pub exits: Vec<Exit<Value>>,
+    /// Whether passes are verified and proofs are tested at run time.
+    pub checked: bool,
     values: Vec<(Def, u64)>,
     unique: FxHashMap<Def, Value>,
     /// The division that each quotient comes from.
@@ -213,6 +215,17 @@ pub struct Function {
 }
 
 impl Function {
+    pub fn new(checked: bool) -> Self {
+        Self { checked, ..Self::default() }
+    }
+
+    /// Runs the passes that follow translation, and gives the effects and operations that are left.
+    pub fn optimise(&mut self) -> usize {
+        self.test_new_counters();
+        let used = self.prune();
+        self.size(&used)
+    }
+
     pub fn def(&self, value: Value) -> Def {
         self.values[value.index()].0
     }

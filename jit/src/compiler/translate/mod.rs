@@ -87,7 +87,7 @@ pub fn translate(guest: &Guest, request: &Request, nodes: &[Node], plan: &Plan) 
     let moves = |&stack: &StackId| {
         stack <= StackId::DATA || insts().any(|inst| inst.stack() == Some(stack))
     };
-    let mut f = Function::default();
+    let mut f = Function::new(request.checked);
     let zero = f.constant(0);
     let mut translator = Translator {
         guest,
