@@ -85,6 +85,13 @@ impl RunOptions {
     }
 }
 
+/// Ends the process if the guest has chosen an exit status of its own.
+pub fn exit_if_asked(instance: &Instance) {
+    if let status @ 1.. = instance.exit_status() {
+        std::process::exit(status.into());
+    }
+}
+
 /// The cause to give when `--timeout` ends a command.
 pub fn time_is_up(limit: Duration) -> String {
     format!("the time limit of {} s has passed", limit.as_secs_f64())

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use bootlace::{Instance, Language};
 
-use crate::options::RunOptions;
+use crate::options::{self, RunOptions};
 use crate::pc::PcOptions;
 use crate::report::{self, Failure};
 use crate::source::SourceFile;
@@ -51,6 +51,8 @@ impl Command {
         instance.set_fuel(self.options.fuel);
         instance.set_timeout(deadline.remaining());
         let result = self.pc.run(&mut instance, module.language(), deadline)?;
-        self.options.conclude(&instance, result)
+        self.options.conclude(&instance, result)?;
+        options::exit_if_asked(&instance);
+        Ok(())
     }
 }

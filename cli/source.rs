@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use bootlace::{Engine, Language, Module};
+use bootlace::{Dialect, Engine, Language, Module};
 use bootlace_runtime::source::Source;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -22,6 +22,41 @@ pub struct SourceFile {
     /// The program's language, where the file's extension does not say
     #[arg(long, value_name = "LANGUAGE", value_parser = language_parser(), ignore_case = true)]
     pub lang: Option<Language>,
+    #[command(flatten)]
+    pub forth: ForthOptions,
+}
+
+/// How Forth source is read.
+#[derive(Default, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct ForthOptions {
+    /// Forth: whose behaviour to have where Bootlace and Gforth differ
+    #[arg(long, default_value = "standard")]
+    dialect: DialectName,
+    /// Forth: a folder where `include` also looks; may be given more than once
+    #[arg(short = 'I', value_name = "DIR")]
+    include_folders: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum DialectName {
+    /// Bootlace's own choices, such as division that rounds toward zero
+    #[default]
+    Standard,
+    /// Gforth's choices, such as floored division
+    Gforth,
+}
+
+impl ForthOptions {
+    /// The engine with these options. A guest of the command line may read the environment.
+    pub fn apply(&self, engine: Engine) -> Engine {
+        let dialect = match self.dialect {
+            DialectName::Standard => Dialect::Standard,
+            DialectName::Gforth => Dialect::Gforth,
+        };
+        let engine = engine.dialect(dialect).grant_environment();
+        self.include_folders.iter().fold(engine, Engine::include_folder)
+    }
 }
 
 impl SourceFile {
@@ -32,7 +67,8 @@ impl SourceFile {
             self.file.metadata().map_err(|error| unreadable(&self.file, &error))?;
         }
         let language = language(&self.file, self.lang)?;
-        Ok(Module::new(engine, language, &name(&self.file), read(&self.file)?)?)
+        let engine = self.forth.apply(engine.clone());
+        Ok(Module::new(&engine, language, &name(&self.file), read(&self.file)?)?)
     }
 }
 

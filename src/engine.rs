@@ -35,6 +35,7 @@ pub struct Engine {
     checked: bool,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
+    pub(crate) forth: Arc<bootlace_forth::Settings>,
 }
 
 impl Engine {

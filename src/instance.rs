@@ -160,8 +160,10 @@ impl Instance {
     pub(crate) fn resume(&mut self, console: &mut dyn Console) -> Result<(), Error> {
         self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let device = &mut Adapter { console, functions: &self.functions, data: &mut self.data };
-        match self.machine.run(device, &mut self.limits) {
-            Stop::Halted => self.halted(),
+        let stop = self.machine.run(device, &mut self.limits);
+        let flushed = self.machine.guest.frontend.flush();
+        match stop {
+            Stop::Halted => self.halted().and(flushed.map_err(Error::Io)),
             Stop::Trapped(trap) => Err(Error::Trap(Trap::new(*trap))),
             Stop::OutOfFuel => Err(Error::OutOfFuel),
             Stop::TimedOut => Err(Error::TimedOut),

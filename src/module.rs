@@ -47,8 +47,9 @@ impl Module {
             functions: &engine.functions.names,
             tier: &|| engine.tier(),
         };
-        let program = (language.entry().load)(&File { name, bytes: bytes.as_ref() }, &loader)
-            .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
+        let program =
+            (language.entry().load)(&File { name, bytes: bytes.as_ref(), engine }, &loader)
+                .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
         Ok(Self { engine: engine.clone(), program, language })
     }
 

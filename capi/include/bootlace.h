@@ -26,6 +26,12 @@
 // Only interpret.
 #define BOOTLACE_INTERPRETER 2
 
+// Forth with Bootlace's own choices, such as division that rounds toward zero.
+#define BOOTLACE_DIALECT_STANDARD 0
+
+// Forth with Gforth's choices, such as floored division.
+#define BOOTLACE_DIALECT_GFORTH 1
+
 // The most arguments, and the most results, that a host function may have.
 #define BOOTLACE_MAX_CELLS 16
 
@@ -109,6 +115,16 @@ struct BootlaceEngine *bootlace_engine_new(uint32_t strategy);
 // Lets guests include and open the files under `folder`, and no others.
 struct BootlaceError *bootlace_engine_grant_folder(struct BootlaceEngine *engine,
                                                    const char *folder);
+
+// Lets Forth's `getenv` read the environment of the process.
+void bootlace_engine_grant_environment(struct BootlaceEngine *engine);
+
+// Adds a folder where Forth's `include` also looks. It must lie in the granted folder.
+struct BootlaceError *bootlace_engine_include_folder(struct BootlaceEngine *engine,
+                                                     const char *folder);
+
+// Sets the dialect of Forth source: `BOOTLACE_DIALECT_STANDARD` or `BOOTLACE_DIALECT_GFORTH`.
+struct BootlaceError *bootlace_engine_dialect(struct BootlaceEngine *engine, uint32_t dialect);
 
 // Sets the bytes of native code that each instance may hold. What does not fit is interpreted.
 void bootlace_engine_code_limit(struct BootlaceEngine *engine, size_t bytes);

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 
-use bootlace::{Engine, Error, Language, Module, Strategy};
+use bootlace::{Dialect, Engine, Error, Language, Module, Strategy};
 
 use crate::error::{BootlaceError, attempt};
 use crate::raw;
@@ -14,6 +14,11 @@ pub const BOOTLACE_AUTO: u32 = 0;
 pub const BOOTLACE_JIT: u32 = 1;
 /// Only interpret.
 pub const BOOTLACE_INTERPRETER: u32 = 2;
+
+/// Forth with Bootlace's own choices, such as division that rounds toward zero.
+pub const BOOTLACE_DIALECT_STANDARD: u32 = 0;
+/// Forth with Gforth's choices, such as floored division.
+pub const BOOTLACE_DIALECT_GFORTH: u32 = 1;
 
 /// How modules are read and run, and what they can reach. A module keeps the engine as it was when
 /// the module was made.
@@ -50,6 +55,40 @@ pub unsafe extern "C" fn bootlace_engine_grant_folder(
     // SAFETY: text ends with NUL.
     let folder = unsafe { raw::text(folder) };
     attempt(|| folder.map(|folder| engine.change(|engine| engine.grant_folder(folder))))
+}
+
+/// Lets Forth's `getenv` read the environment of the process.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_grant_environment(engine: &mut BootlaceEngine) {
+    engine.change(Engine::grant_environment);
+}
+
+/// Adds a folder where Forth's `include` also looks. It must lie in the granted folder.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_engine_include_folder(
+    engine: &mut BootlaceEngine,
+    folder: *const c_char,
+) -> Option<Box<BootlaceError>> {
+    // SAFETY: text ends with NUL.
+    let folder = unsafe { raw::text(folder) };
+    attempt(|| folder.map(|folder| engine.change(|engine| engine.include_folder(folder))))
+}
+
+/// Sets the dialect of Forth source: `BOOTLACE_DIALECT_STANDARD` or `BOOTLACE_DIALECT_GFORTH`.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_dialect(
+    engine: &mut BootlaceEngine,
+    dialect: u32,
+) -> Option<Box<BootlaceError>> {
+    attempt(|| {
+        let dialect = match dialect {
+            BOOTLACE_DIALECT_STANDARD => Dialect::Standard,
+            BOOTLACE_DIALECT_GFORTH => Dialect::Gforth,
+            _ => return Err(Error::Setup(format!("unknown dialect {dialect}"))),
+        };
+        engine.change(|engine| engine.dialect(dialect));
+        Ok(())
+    })
 }
 
 /// Sets the bytes of native code that each instance may hold. What does not fit is interpreted.

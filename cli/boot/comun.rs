@@ -14,7 +14,8 @@ pub fn image(&Request { file, console, .. }: &Request<'_>) -> Result<Image, Fail
         Failure::usage("comun has no prompt, so its image needs a program")
             .help("name a .cmn or .cmb file")
     })?;
-    let source = SourceFile { file: file.into(), lang: Some(Language::Comun) };
+    let source =
+        SourceFile { file: file.into(), lang: Some(Language::Comun), forth: Default::default() };
     let module = source.load(&Engine::default().grant_all_files())?;
     let bytes = &module.bytecode()?;
     let Footprint { declared_cells, last_pointer, external_call } =

@@ -10,9 +10,9 @@ use std::path::PathBuf;
 use bootlace::{Error, Language, Module, Session};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::options::RunOptions;
+use crate::options::{self, RunOptions};
 use crate::report::{self, Failure, Status};
-use crate::source;
+use crate::source::{self, ForthOptions};
 use console::Terminal;
 use interrupt::Interrupt;
 
@@ -35,6 +35,8 @@ pub struct Command {
     file: Option<PathBuf>,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    forth: ForthOptions,
 }
 
 fn language_parser() -> impl TypedValueParser<Value = Language> {
@@ -49,10 +51,13 @@ impl Command {
             Some(path) => (source::name(path), source::read(path)?),
             None => ("<stdin>".into(), Vec::new()),
         };
-        let module = Module::new(&self.options.engine(), self.language, &name, bytes)?;
+        let engine = self.forth.apply(self.options.engine());
+        let module = Module::new(&engine, self.language, &name, bytes)?;
         let mut session = Session::new(&module, &self.options.instance())?;
         session.set_timeout(self.options.timeout);
-        match self.converse(&mut session) {
+        let outcome = self.converse(&mut session);
+        options::exit_if_asked(session.instance());
+        match outcome {
             Ok(None) => Ok(()),
             Ok(Some(failure)) => Err(failure),
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),

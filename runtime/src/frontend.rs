@@ -1,6 +1,7 @@
 //! What a language gives the runtime.
 
 use std::any::Any;
+use std::io;
 use std::sync::Arc;
 
 use crate::ir::{Block, Pc, SpaceId};
@@ -125,6 +126,11 @@ pub trait Frontend: Any + Send {
     /// Carries out [`crate::ir::Terminator::Service`].
     fn serve(&mut self, service: u32, _state: &mut State, _device: &mut dyn Device) -> Served {
         Fault::new(FaultKind::Undefined, format!("unknown service {service}")).into()
+    }
+
+    /// Delivers what the guest has written to files. It is called whenever a run stops.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 
     /// Puts a fault of the instruction at `pc` in the language's own words, for its trap.

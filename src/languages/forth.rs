@@ -19,7 +19,8 @@ pub(super) const ENTRY: Entry = Entry {
     name: "forth",
     extensions: &["fth", "fs", "fr", "4th", "f", "fbc"],
     load: |file, loader| {
-        Ok(Arc::new(Forth::new(file.name, file.bytes)?.with_functions(loader.functions)))
+        let program = Forth::new(file.name, file.bytes)?.with_functions(loader.functions);
+        Ok(Arc::new(program.with_settings(Arc::clone(&file.engine.forth))))
     },
 };
 

@@ -30,6 +30,8 @@ pub(crate) struct File<'a> {
     /// What diagnostics call it. Includes are relative to it.
     pub name: &'a str,
     pub bytes: &'a [u8],
+    /// The engine that reads it, for settings that belong to one language.
+    pub engine: &'a crate::Engine,
 }
 
 type Load = fn(&File<'_>, &Loader<'_>) -> Result<Arc<dyn Program>, Diagnostic>;

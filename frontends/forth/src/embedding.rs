@@ -39,3 +39,8 @@ pub fn evaluator(guest: &mut Guest, text: Source) -> Result<Pc, String> {
     host.program = Some(Text::new(text, 1));
     helper(&guest.state, "include-text").map_err(|fault| fault.message.clone())
 }
+
+/// The status that the guest gave to `(bye)`, or 0.
+pub fn exit_status(guest: &Guest) -> u8 {
+    Loaded::of(&*guest.frontend).host.exit_status
+}

@@ -20,6 +20,7 @@ mod listing;
 mod machine;
 mod prompt;
 mod rehearsal;
+mod settings;
 mod source_map;
 mod throw;
 
@@ -30,11 +31,12 @@ use bootlace_forth_machine::{is_system, with_functions};
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};
 
-pub use embedding::evaluator;
+pub use embedding::{evaluator, exit_status};
 pub use image::{image, point_at_words};
 pub use listing::words_listing;
 pub use prompt::Prompt;
 pub use rehearsal::{failed_to_compile, forbid_changes};
+pub use settings::Settings;
 use source_map::Text;
 
 /// The image of the Forth system, with no program.
@@ -48,6 +50,7 @@ pub struct Forth {
     /// The system with the embedder's functions, if it has any. Source runs on it.
     system: Option<Arc<[u8]>>,
     afterwards: Vec<Arc<Text>>,
+    settings: Arc<Settings>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +72,14 @@ impl Forth {
         } else {
             Content::Source(Text::new(Source::new(name, bytes)?, 1))
         };
-        Ok(Self { name: name.into(), content, system: None, afterwards: Vec::new() })
+        let (afterwards, settings) = Default::default();
+        Ok(Self { name: name.into(), content, system: None, afterwards, settings })
+    }
+
+    /// The same program, to be run with `settings`.
+    #[must_use]
+    pub fn with_settings(self, settings: Arc<Settings>) -> Self {
+        Self { settings, ..self }
     }
 
     /// The same program with a word for each of the embedder's functions. An image keeps those

@@ -54,7 +54,7 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
     let name = [program.name.as_bytes()].into_iter();
     let texts: Vec<_> = name.chain(setup.args.iter().map(Vec::as_slice)).collect();
     let mut state = memory::new_state(image, size + texts.concat().len() as u64, depth)?;
-    let mut host = Host::new(ORIGIN + size, depth, setup.files.clone());
+    let mut host = Host::new(ORIGIN + size, depth, setup.files.clone(), program.settings.clone());
     let mut address = ORIGIN + size;
     for text in texts {
         memory::write(&mut state, address, text).expect("there is room for the arguments");

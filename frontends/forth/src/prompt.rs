@@ -58,8 +58,9 @@ impl Prompt {
     /// A guest with the same setup as a broken one, and with nothing but the system in it.
     pub fn renew(&mut self, broken: &Guest) -> Result<Guest, String> {
         *self = Self::default();
+        let Loaded { host, setup, .. } = Loaded::of(&*broken.frontend);
         let empty = Forth::new("", b"").expect("nothing is valid source");
-        machine::load(&empty, &Loaded::of(&*broken.frontend).setup)
+        machine::load(&empty.with_settings(host.settings.clone()), setup)
     }
 
     /// Whether a guest that has halted wants another line. If not, it has said `bye`.

@@ -95,7 +95,8 @@ impl Host {
     }
 
     /// Opens a file to be interpreted, which is looked for beside the file that names it and then
-    /// in the working folder. With `once`, a file that has been interpreted gives 0.
+    /// in the working folder and the include folders. With `once`, a file that has been interpreted
+    /// gives 0.
     pub(super) fn open_source(&mut self, path: PathBuf, once: bool, state: &mut State) -> Outcome {
         let includer = self.map.token(Cell::Token.get(state), 0);
         let folder = includer.as_ref().and_then(|at| Path::new(at.text.source.name()).parent());
@@ -103,7 +104,9 @@ impl Host {
         let missing = |path: &PathBuf| {
             self.identify(path).is_err_and(|error| error.kind() == ErrorKind::NotFound)
         };
-        let path = beside.filter(|beside| !missing(beside)).unwrap_or(path);
+        let elsewhere = self.settings.include_folders.iter().map(|folder| folder.join(&path));
+        let mut places = beside.into_iter().chain([path.clone()]).chain(elsewhere);
+        let path = places.find(|place| !missing(place)).unwrap_or(path);
 
         let identity = self.identify(&path).map_err(failed("include", &path))?;
         if !self.note_included(identity, state) && once {

@@ -17,7 +17,7 @@ use bootlace_runtime::{Device, DeviceStop, Fault, FaultKind, FileAccess, Served,
 
 use crate::file::{File, Reader};
 use crate::source_map::{SourceMap, Text};
-use crate::throw;
+use crate::{Settings, throw};
 
 const UNSUPPORTED: i64 = -21;
 const FILE_ERROR: i64 = -37;
@@ -75,6 +75,7 @@ pub struct Host {
     lines_typed: u32,
     pub map: SourceMap,
     access: FileAccess,
+    pub settings: Arc<Settings>,
     /// Whether the guest must leave every file as it is.
     pub is_read_only: bool,
     files: Vec<Option<File>>,
@@ -86,11 +87,18 @@ pub struct Host {
     pub failed_to_include: bool,
     /// The code of the exception that ended the run.
     pub uncaught: Option<i64>,
+    /// The status that the guest has asked to end with.
+    pub exit_status: u8,
 }
 
 impl Host {
-    pub fn new(memory_end: u64, stack_cells: u64, access: FileAccess) -> Self {
-        Self { memory_end, stack_cells, access, ..Self::default() }
+    pub fn new(
+        memory_end: u64,
+        stack_cells: u64,
+        access: FileAccess,
+        settings: Arc<Settings>,
+    ) -> Self {
+        Self { memory_end, stack_cells, access, settings, ..Self::default() }
     }
 
     /// Carries out the call with a number. Those that serve the text interpreter need the system.
