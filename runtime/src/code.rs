@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::ir::{Block, Builder, Inst, Pc, StackId, Temp, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
-use crate::{Frontend, Offer, State};
+use crate::{Arrival, Frontend, Offer, State};
 
 /// The index of a decoded block. It is reused after the block is dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -29,6 +29,21 @@ pub struct Entry {
     pub rewrites: u8,
     /// One bit for each temporary that is a literal, whose accesses need no profile.
     pub(crate) literals: [u64; Temp::COUNT / 64],
+    /// How often the tier has handed control back there.
+    pub(crate) resumes: u32,
+}
+
+impl Entry {
+    /// An estimate of what one run of the block adds to [`crate::Guest::steps`] once it is warm.
+    pub fn steps(&self) -> u64 {
+        self.block.insts.len() as u64 / 4 + 1
+    }
+
+    /// Whether the tier must be offered the block at every such arrival.
+    #[inline]
+    pub(crate) fn must_offer(&self, arrival: Arrival) -> bool {
+        self.offer >= if arrival == Arrival::Forward { Offer::Always } else { Offer::Entered }
+    }
 }
 
 /// A change that a tier must learn of before it runs again.
@@ -57,6 +72,9 @@ pub struct Code {
     rewrites: FxHashMap<Pc, u8>,
     /// Changes that the tier has not seen, or `None` without a tier.
     pub(crate) events: Option<Vec<Event>>,
+    /// Changes that the fast interpreter has not seen. To it, a block that must be offered more often
+    /// than before has been dropped.
+    pub(crate) changes: Vec<Event>,
 }
 
 fn buckets(addresses: &Range<u64>) -> Range<u64> {
@@ -78,7 +96,16 @@ impl Code {
 
     /// Says when the tier is to be offered a block.
     pub fn set_offer(&mut self, id: BlockId, offer: Offer) {
-        self.entry_mut(id).offer = offer;
+        if std::mem::replace(&mut self.entry_mut(id).offer, offer) < offer {
+            self.changes.push(Event::Dropped(id));
+        }
+    }
+
+    fn announce(&mut self, event: Event) {
+        if let Some(events) = &mut self.events {
+            events.push(event.clone());
+        }
+        self.changes.push(event);
     }
 
     #[inline]
@@ -115,9 +142,7 @@ impl Code {
             for bucket in buckets(addresses) {
                 self.by_bucket.entry(bucket).or_default().push(id);
             }
-            if let Some(events) = &mut self.events {
-                events.push(Event::Decoded(addresses.clone()));
-            }
+            self.announce(Event::Decoded(addresses.clone()));
         }
         let mut literals = [0; Temp::COUNT / 64];
         for inst in &block.insts {
@@ -132,7 +157,7 @@ impl Code {
         self.by_start.insert(block.start, id);
         let rewrites = self.rewrites.get(&block.start).copied().unwrap_or(0);
         let (block, profile) = (Arc::new(block), Profile::default());
-        let entry = Entry { block, profile, offer: Offer::Sampled, rewrites, literals };
+        let entry = Entry { block, profile, offer: Offer::Sampled, rewrites, literals, resumes: 0 };
         match self.entries.get_mut(id.0 as usize) {
             Some(slot) => *slot = entry,
             None => self.entries.push(entry),
@@ -209,8 +234,6 @@ impl Code {
             }
         }
         self.free.push(id);
-        if let Some(events) = &mut self.events {
-            events.push(Event::Dropped(id));
-        }
+        self.announce(Event::Dropped(id));
     }
 }

@@ -5,6 +5,14 @@ use crate::ir::{Inst, Pc, SpaceId, StackId, Target, Temp, Terminator, Width, div
 use crate::profile::callers;
 use crate::{Arrival, Device, DeviceStop, Fault, Guest, Served, State};
 
+impl Arrival {
+    /// How a jump from the block that starts at `from` comes to `to`.
+    #[inline]
+    pub(crate) fn of_jump(from: Pc, to: Pc) -> Self {
+        if to <= from { Self::Backward } else { Self::Forward }
+    }
+}
+
 /// Why a block did not simply lead to another.
 pub(crate) enum Break {
     Halt,
@@ -30,7 +38,7 @@ impl Guest {
     /// Runs a block's instructions from `*step` up to `end`, and leaves `*step` at the one that
     /// broke off, if one did.
     #[inline(always)]
-    pub(crate) fn run_steps<const PROFILE: bool>(
+    pub(crate) fn run_steps<const OBSERVE: bool>(
         &mut self,
         id: BlockId,
         step: &mut usize,
@@ -72,13 +80,13 @@ impl Guest {
                     t[dst.index()] = result.ok_or_else(Fault::division_by_zero)?;
                 }
                 Inst::Load { space, width, dst, address } => {
-                    if PROFILE {
+                    if OBSERVE {
                         observe(*step, space, width, address, t[address.index()], state);
                     }
                     t[dst.index()] = state.load(space, width, t[address.index()])?;
                 }
                 Inst::Store { space, width, address, value } => {
-                    if PROFILE {
+                    if OBSERVE {
                         observe(*step, space, width, address, t[address.index()], state);
                     }
                     state.store(space, width, t[address.index()], t[value.index()])?;
@@ -125,6 +133,17 @@ impl Guest {
         Ok(())
     }
 
+    /// Runs a block's instructions from `*step` on, and adds their accesses to its profile.
+    #[inline(never)]
+    pub(crate) fn run_observed(
+        &mut self,
+        id: BlockId,
+        step: &mut usize,
+        device: &mut dyn Device,
+    ) -> Result<(), Break> {
+        self.run_steps::<true>(id, step, usize::MAX, device)
+    }
+
     /// Runs a block's terminator and says where control goes.
     #[inline(always)]
     pub(crate) fn run_terminator<const PROFILE: bool>(
@@ -133,8 +152,7 @@ impl Guest {
         device: &mut dyn Device,
     ) -> Result<(Pc, Arrival), Break> {
         let Entry { block, profile, .. } = self.code.entry_mut(id);
-        let jump =
-            |to: Pc| (to, if to <= block.start { Arrival::Backward } else { Arrival::Forward });
+        let jump = |to: Pc| (to, Arrival::of_jump(block.start, to));
         if PROFILE
             && let Terminator::Branch { test, .. } = block.terminator
             && self.temps[test.index()] != 0
@@ -145,7 +163,7 @@ impl Guest {
             Target::Direct(pc) => Ok(pc),
             Target::Computed(key) => {
                 if PROFILE {
-                    profile.went_to(self.temps[key.index()]);
+                    profile.went_to(self.temps[key.index()], 1);
                 }
                 self.frontend.resolve(self.temps[key.index()])
             }
@@ -163,7 +181,7 @@ impl Guest {
             Terminator::Return => {
                 let to = self.state.pop(StackId::CALLS)?;
                 if PROFILE {
-                    profile.went_to(to);
+                    profile.went_to(to, 1);
                 }
                 Ok((Pc(to), Arrival::Return))
             }

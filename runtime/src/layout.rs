@@ -185,7 +185,10 @@ impl Layout {
                 popped,
             }
         });
-        let stacks = stacks.collect();
+        let stacks: Vec<StackArea> = stacks.collect();
+        let is_apart =
+            |at: usize| stacks[..at].iter().all(|s| !overlap(&s.bytes, &stacks[at].bytes));
+        assert!((0..stacks.len()).all(is_apart), "no two stacks share a cell");
         Some(Self { spaces: placed, stacks, code_space, code_map, len: end })
     }
 

@@ -8,6 +8,7 @@
 
 pub mod code;
 mod device;
+mod fast;
 mod files;
 mod frontend;
 mod fuel;
@@ -24,6 +25,7 @@ mod tier;
 mod trap;
 
 pub use device::{Device, DeviceStop};
+pub use fast::Tracing;
 pub use files::FileAccess;
 pub use frontend::{Frontend, Loader, Program, Served, Setup};
 pub use fuel::Limits;

@@ -2,16 +2,25 @@
 
 use std::io;
 
-use crate::code::{BlockId, Code};
+use crate::code::{BlockId, Code, Entry};
+use crate::fast::{Left, Traces};
 use crate::fuel::Pace;
 use crate::interpreter::Break;
 use crate::ir::{Pc, StackId, Temp};
 use crate::{
-    Arrival, Device, DeviceStop, Fault, Frontend, Limits, Offer, Resume, State, Tier, Trap,
+    Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Tracing, Trap,
 };
 
-/// Going from one block to the next takes as long as this many instructions.
-const BLOCK_STEPS: u64 = 6;
+/// The steps that the plain interpreter takes for an instruction, and to go on to the next block.
+const INST_STEPS: u64 = 2;
+const BLOCK_STEPS: u64 = 12;
+
+/// The first runs of each block are observed for the profile, and then one in so many of those that
+/// the plain interpreter makes.
+const FIRST_OBSERVED: u32 = 3;
+const OBSERVED_EVERY: u32 = 64;
+/// The blocks that are observed after native code has given up, to see what it did not expect.
+const OBSERVED_AFTER_EXIT: u32 = 16;
 
 /// A guest program with its state and its decoded code.
 pub struct Guest {
@@ -27,7 +36,7 @@ pub struct Guest {
     pub temps: Box<[u64; Temp::COUNT]>,
     /// What is left of the current slice of fuel.
     pub fuel: u64,
-    /// The instructions that the interpreter has run for a tier, as a measure of its time.
+    /// A measure of the time spent interpreting for a tier. A step is roughly a nanosecond.
     pub steps: u64,
 }
 
@@ -99,6 +108,7 @@ pub struct Machine {
     /// The guest.
     pub guest: Guest,
     tier: Option<Box<dyn Tier>>,
+    traces: Traces,
     /// How control comes to the block that starts the next run.
     arrival: Arrival,
 }
@@ -107,7 +117,12 @@ impl Machine {
     /// Makes a machine that only interprets, or that also offers blocks to `tier`.
     pub fn new(mut guest: Guest, tier: Option<Box<dyn Tier>>) -> Self {
         guest.code.events = tier.as_ref().map(|_| Vec::new());
-        Self { guest, tier, arrival: Arrival::Outside }
+        Self { guest, tier, traces: Traces::default(), arrival: Arrival::Outside }
+    }
+
+    /// Changes when the interpreter translates a path, which changes only its speed.
+    pub fn set_tracing(&mut self, tracing: Tracing) {
+        self.traces.tracing = tracing;
     }
 
     /// The tier, if there is one.
@@ -129,12 +144,15 @@ impl Machine {
     pub fn run(&mut self, device: &mut dyn Device, limits: &mut Limits) -> Stop {
         self.guest.drop_written_code();
         let metered = limits.any() || device.wants_ticks();
-        let mut run = Run { guest: &mut self.guest, device, limits, metered, pace: Pace::new() };
+        let (guest, traces) = (&mut self.guest, &mut self.traces);
+        let mut run =
+            Run { guest, traces, device, limits, metered, pace: Pace::new(), observing: 0 };
         let arrival = std::mem::replace(&mut self.arrival, Arrival::Outside);
         let Err(stop) = match self.tier.as_deref_mut() {
             Some(tier) => run.blocks::<true>(Some(tier), arrival),
             None => run.blocks::<false>(None, arrival),
         };
+        self.traces.stop_recording();
         if let Some(tier) = &mut self.tier {
             tier.pause();
         }
@@ -148,10 +166,13 @@ impl Machine {
 
 struct Run<'a> {
     guest: &'a mut Guest,
+    traces: &'a mut Traces,
     device: &'a mut dyn Device,
     limits: &'a mut Limits,
     metered: bool,
     pace: Pace,
+    /// How many more blocks the plain interpreter is to run and observe.
+    observing: u32,
 }
 
 impl Run<'_> {
@@ -176,52 +197,101 @@ impl Run<'_> {
                 self.guest.fuel -= 1;
                 return Err(Stop::Halted);
             }
-            let mut id = self.guest.block_at(self.guest.pc);
+            let id = self.guest.block_at(self.guest.pc);
             let mut resume = None;
-            if PROFILE
-                && !std::mem::take(&mut handed_back)
-                && arrival == Arrival::Forward
-                && self.guest.code.entry(id).offer == Offer::Always
-            {
-                arrival = Arrival::Outside;
+            if PROFILE && let Some(tier) = &mut tier {
+                let is_new = !std::mem::take(&mut handed_back);
+                if arrival == Arrival::Forward
+                    && is_new
+                    && self.guest.code.entry(id).must_offer(arrival)
+                {
+                    arrival = Arrival::Outside;
+                }
+                if arrival != Arrival::Forward {
+                    resume = self.offer(&mut **tier, id, arrival);
+                    handed_back = matches!(resume, Some(Resume::At(..)));
+                }
             }
-            if PROFILE
-                && arrival != Arrival::Forward
-                && let Some(tier) = &mut tier
+            let mut observes = resume.is_some();
+            if resume.is_none()
+                && (!PROFILE || self.observing == 0)
+                && let Some(Left { resume: left, sample }) =
+                    self.traces.run(self.guest, id, PROFILE)
             {
-                self.guest.code.entry_mut(id).profile.called |= arrival == Arrival::Call;
-                resume = tier.run(self.guest, id, arrival, self.metered);
-                self.guest.state.work += resume.map_or(0, |_| Pace::VISIT);
+                (resume, self.observing) = (Some(left), sample);
             }
-            let mut step = 0;
-            match resume {
+            let (id, mut step) = match resume {
                 Some(Resume::At(pc, how)) => {
-                    (self.guest.pc, arrival, handed_back) = (pc, how, true);
+                    (self.guest.pc, arrival) = (pc, how);
                     continue;
                 }
-                Some(Resume::Within(block, at)) => (id, step) = (block, at),
+                Some(Resume::Within(block, step)) => (block, step),
                 None => {
                     self.guest.fuel -= 1;
-                    if PROFILE {
-                        let entry = self.guest.code.entry_mut(id);
-                        entry.profile.started(&self.guest.state);
-                        self.guest.steps += entry.block.insts.len() as u64 + BLOCK_STEPS;
-                    }
+                    observes = PROFILE && self.count_run(id);
+                    (id, 0)
+                }
+            };
+            let steps = match PROFILE && observes {
+                true => self.guest.run_observed(id, &mut step, self.device),
+                false => self.guest.run_steps::<false>(id, &mut step, usize::MAX, self.device),
+            };
+            match steps.and_then(|()| self.guest.run_terminator::<PROFILE>(id, self.device)) {
+                Ok(next) => {
+                    (self.guest.pc, arrival) = next;
+                    self.traces.ran(self.guest, id, arrival);
+                }
+                Err(cause) => {
+                    self.traces.stop_recording();
+                    (self.guest.pc, arrival) = self.broke_off(id, step, cause)?;
                 }
             }
-            let flow = self
-                .guest
-                .run_steps::<PROFILE>(id, &mut step, usize::MAX, self.device)
-                .and_then(|()| self.guest.run_terminator::<PROFILE>(id, self.device));
-            (self.guest.pc, arrival) = match flow {
-                Ok(next) => next,
-                Err(cause) => self.broke_off(id, step, cause)?,
-            };
             // A service may take any time, so a slice of them is too long to wait for.
             if arrival == Arrival::Outside {
                 self.limits.check()?;
             }
         }
+    }
+
+    /// Lets the tier run the guest from the start of a block.
+    #[inline]
+    fn offer(&mut self, tier: &mut dyn Tier, id: BlockId, arrival: Arrival) -> Option<Resume> {
+        self.guest.code.entry_mut(id).profile.called |= arrival == Arrival::Call;
+        let resume = tier.run(self.guest, id, arrival, self.metered)?;
+        self.guest.state.work += Pace::VISIT;
+        self.traces.stop_recording();
+        let block = match resume {
+            Resume::At(_, Arrival::Return) => None,
+            Resume::At(pc, _) => self.guest.code.find(pc),
+            Resume::Within(block, _) => Some(block),
+        };
+        self.observing = 0;
+        if let Some(block) = block {
+            // An exit that is taken all the time, such as for a service, is only sampled.
+            let resumes = &mut self.guest.code.entry_mut(block).resumes;
+            *resumes = resumes.wrapping_add(1);
+            if *resumes <= OBSERVED_EVERY || resumes.is_multiple_of(OBSERVED_EVERY) {
+                self.observing = OBSERVED_AFTER_EXIT;
+            }
+        }
+        Some(resume)
+    }
+
+    /// Counts a run of a block by the plain interpreter, and says whether to observe it.
+    #[inline]
+    fn count_run(&mut self, id: BlockId) -> bool {
+        let Entry { block, profile, .. } = self.guest.code.entry_mut(id);
+        self.guest.steps += block.insts.len() as u64 * INST_STEPS + BLOCK_STEPS;
+        let observes = self.observing > 0
+            || self.traces.is_recording()
+            || profile.runs < FIRST_OBSERVED
+            || profile.runs.is_multiple_of(OBSERVED_EVERY);
+        profile.count(1, false, None);
+        self.observing = self.observing.saturating_sub(1);
+        if observes {
+            profile.observe_tops(&self.guest.state);
+        }
+        observes
     }
 
     #[cold]
@@ -236,6 +306,7 @@ impl Run<'_> {
     #[cold]
     fn look_up(&mut self) -> Result<(), Stop> {
         self.guest.state.work = 0;
+        self.traces.catch_up(self.guest);
         if self.metered {
             self.guest.state.flush(self.device)?;
             self.device.tick(&self.guest.state)?;

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::State;
 use crate::ir::StackId;
@@ -31,7 +30,19 @@ pub(crate) fn callers(state: &State, is_return: impl Fn(u64) -> bool) -> Callers
 /// A few ranges of offsets that cover every access of one load or store.
 type Touched = SmallVec<[Range<usize>; 2]>;
 
+/// What one load or store has touched for one chain of callers.
+#[derive(Clone, Debug)]
+struct Site {
+    step: u16,
+    /// `None` stands for all the chains that found no room of their own.
+    callers: Option<Callers>,
+    touched: Touched,
+}
+
 /// The history of one block.
+///
+/// Counts lag behind the truth, by up to half while they are small. Whether a count is zero is exact.
+/// Addresses and tops come from the runs that the interpreter has observed, which are a sample.
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
     /// How often the interpreter has started it.
@@ -41,10 +52,10 @@ pub struct Profile {
     /// Whether a call has ever led to it.
     pub called: bool,
     /// The keys of its computed target, or the addresses that it returned to, with their counts.
+    /// A return is not counted again where a trace has inlined its call.
     pub targets: Vec<(u64, u32)>,
-    /// Its accesses of computed addresses, by step and by who had called. `None` stands for all
-    /// the chains of callers that found no room of their own.
-    sites: FxHashMap<(u16, Option<Callers>), Touched>,
+    /// Its accesses of computed addresses, sorted by step and then by callers.
+    sites: Vec<Site>,
     /// For each stack, the least and the greatest top that it started with.
     pub tops: [Range<usize>; StackId::COUNT],
 }
@@ -52,61 +63,76 @@ pub struct Profile {
 impl Profile {
     /// How many targets of one block are remembered.
     pub const MAX_TARGETS: usize = 256;
-    const MAX_SITES: usize = 8192;
+    const MAX_SITES: usize = 4096;
     const MAX_RANGES: usize = 4;
     /// Accesses this close together count as one array.
     const NEAR: usize = 64;
 
+    /// Counts runs that all ended in one way.
     #[inline]
-    pub(crate) fn started(&mut self, state: &State) {
-        for (tops, stack) in self.tops.iter_mut().zip(state.stacks()) {
-            *tops = match self.runs {
-                0 => stack.top..stack.top,
-                _ => tops.start.min(stack.top)..tops.end.max(stack.top),
-            };
+    pub(crate) fn count(&mut self, runs: u32, taken: bool, key: Option<u64>) {
+        self.runs = self.runs.saturating_add(runs);
+        self.taken = self.taken.saturating_add(if taken { runs } else { 0 });
+        if let Some(key) = key {
+            self.went_to(key, runs);
         }
-        self.runs = self.runs.saturating_add(1);
     }
 
     #[inline]
-    pub(crate) fn went_to(&mut self, key: u64) {
+    pub(crate) fn observe_tops(&mut self, state: &State) {
+        for (tops, stack) in self.tops.iter_mut().zip(state.stacks()) {
+            // No stack lies at offset 0.
+            let least = if tops.end == 0 { stack.top } else { tops.start.min(stack.top) };
+            *tops = least..tops.end.max(stack.top);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn went_to(&mut self, key: u64, runs: u32) {
         match self.targets.iter().position(|target| target.0 == key) {
             Some(index) => {
-                self.targets[index].1 = self.targets[index].1.saturating_add(1);
+                self.targets[index].1 = self.targets[index].1.saturating_add(runs);
                 // Frequent targets drift to the front, which keeps the search short.
                 self.targets.swap(index, index / 2);
             }
-            None if self.targets.len() < Self::MAX_TARGETS => self.targets.push((key, 1)),
+            None if self.targets.len() < Self::MAX_TARGETS => self.targets.push((key, runs)),
             None => {}
         }
     }
 
+    fn find(&self, step: u16, callers: Option<Callers>) -> Result<usize, usize> {
+        self.sites.binary_search_by(|site| (site.step, &site.callers).cmp(&(step, &callers)))
+    }
+
     pub(crate) fn touched(&mut self, step: usize, bytes: Range<usize>, callers: Callers) {
-        let mut key = (step as u16, Some(callers));
-        if self.sites.len() >= Self::MAX_SITES && !self.sites.contains_key(&key) {
-            key.1 = None;
+        let (step, mut callers) = (step as u16, Some(callers));
+        let mut found = self.find(step, callers);
+        if found.is_err() && self.sites.len() >= Self::MAX_SITES {
+            (callers, found) = (None, self.find(step, None));
         }
-        cover(self.sites.entry(key).or_default(), bytes);
+        match found {
+            Ok(index) => cover(&mut self.sites[index].touched, bytes),
+            Err(index) => {
+                self.sites.insert(index, Site { step, callers, touched: smallvec![bytes] })
+            }
+        }
     }
 
     /// The offsets that a step has touched when the innermost callers were `callers`.
     pub fn touched_by(&self, step: usize, callers: &[u32]) -> Vec<Range<usize>> {
-        let step = step as u16;
+        let (step, mut least) = (step as u16, Callers::default());
+        let callers = &callers[..callers.len().min(least.len())];
+        least[..callers.len()].copy_from_slice(callers);
+        let (Ok(first) | Err(first)) = self.find(step, Some(least));
+        let matches = |site: &&Site| {
+            site.step == step && site.callers.is_some_and(|known| known.starts_with(callers))
+        };
         let mut all = Touched::new();
-        let mut add =
-            |touched: &Touched| touched.iter().for_each(|bytes| cover(&mut all, bytes.clone()));
-        match callers.first_chunk() {
-            Some(&whole) => self.sites.get(&(step, Some(whole))).into_iter().for_each(&mut add),
-            None => self
-                .sites
-                .iter()
-                .filter(|(key, _)| {
-                    key.0 == step && key.1.is_some_and(|known| known.starts_with(callers))
-                })
-                .for_each(|(_, touched)| add(touched)),
+        for bytes in self.sites[first..].iter().take_while(matches).flat_map(|site| &site.touched) {
+            cover(&mut all, bytes.clone());
         }
-        match self.sites.get(&(step, None)) {
-            Some(shared) if all.is_empty() => shared.to_vec(),
+        match self.find(step, None) {
+            Ok(shared) if all.is_empty() => self.sites[shared].touched.to_vec(),
             _ => all.into_vec(),
         }
     }

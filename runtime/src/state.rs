@@ -2,6 +2,7 @@
 
 use std::io;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::fuel::Pace;
 use crate::ir::{SpaceId, Width};
@@ -16,13 +17,21 @@ pub struct State {
     pub(crate) stacks: Vec<Stack>,
     layout: Layout,
     /// The offsets that hold a visible stack whose popped cells are forgotten.
-    scrubbed: Range<usize>,
+    pub(crate) scrubbed: Range<usize>,
     /// Addresses of decoded code that changed since the machine last looked.
     pub(crate) code_writes: Vec<Range<u64>>,
     /// Whether any code has been decoded. Until then, loading a program need not touch the code map.
     has_decoded: bool,
     /// The work since the machine last looked at the clock. See [`Pace::WORK`].
     pub(crate) work: u64,
+    /// A number that no other state has had. It is renewed when a stack starts to keep its popped
+    /// cells, so a translation that was made for it can rely on the mapping and on the stacks' rules.
+    pub(crate) epoch: u64,
+}
+
+fn new_epoch() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 #[inline(always)]
@@ -71,6 +80,7 @@ impl State {
             code_writes: Vec::new(),
             has_decoded: false,
             work: 0,
+            epoch: new_epoch(),
         };
         state.reset_buffers();
         Ok(state)
@@ -222,7 +232,7 @@ impl State {
             }
             if writes {
                 self.memory[free].fill(0);
-                stack.popped = Popped::Kept;
+                (stack.popped, self.epoch) = (Popped::Kept, new_epoch());
             } else {
                 self.memory[bytes.start.max(free.start)..bytes.end.min(free.end)].fill(0);
             }
