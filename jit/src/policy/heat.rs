@@ -40,6 +40,8 @@ const HOT_TRIVIAL: u32 = 200_000;
 pub struct Site {
     pub region: Option<RegionId>,
     heat: u32,
+    /// The runs of its block when it was last offered.
+    runs: u32,
     /// How often it has been compiled.
     pub compiles: u8,
     /// Whether native code has wanted to call it, or has ended there for lack of room.
@@ -93,10 +95,12 @@ impl Heat {
     pub fn is_hot(
         &self,
         site: &mut Site,
+        runs: u32,
         arrival: Arrival,
         is_trivial: impl FnOnce() -> bool,
     ) -> bool {
-        site.heat = site.heat.saturating_add(1);
+        let since = runs.saturating_sub(std::mem::replace(&mut site.runs, runs));
+        site.heat = site.heat.saturating_add(since.max(1));
         // Code that keeps being thrown away has to prove itself for longer each time.
         let heat = site.heat >> site.compiles.saturating_sub(2).min(20);
         let haste =

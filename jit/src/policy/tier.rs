@@ -141,7 +141,7 @@ impl Jit {
             let size = Inliner::default().size(guest, entry.block.start);
             size.weight <= TRIVIAL && !size.recursive
         };
-        self.heat.is_hot(&mut self.sites[block.0 as usize], arrival, is_trivial)
+        self.heat.is_hot(&mut self.sites[block.0 as usize], entry.profile.runs, arrival, is_trivial)
             && !is_restless(entry)
             && !self.disabled
     }

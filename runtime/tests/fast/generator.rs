@@ -87,7 +87,8 @@ impl Writer<'_> {
     fn constant(&mut self) -> Temp {
         let mask = self.width().mask();
         let edges = [0, 0, 1, 1, 2, 8, 32, 48, 56, mask, mask >> 1, mask / 2 + 1, u64::MAX - 7];
-        let value = if self.rng.u8(..4) == 0 { self.rng.u64(..) } else { any(&mut self.rng, &edges) };
+        let value =
+            if self.rng.u8(..4) == 0 { self.rng.u64(..) } else { any(&mut self.rng, &edges) };
         self.b.constant(value)
     }
 
@@ -196,7 +197,8 @@ impl Writer<'_> {
             }
             kind => {
                 let low = if self.is_wild() { any(&mut self.rng, &[70, 380, 1000]) } else { 16 };
-                let (to, from, len) = (self.within(low, 31), self.within(low, 31), self.within(0, 15));
+                let (to, from, len) =
+                    (self.within(low, 31), self.within(low, 31), self.within(0, 15));
                 match kind {
                     8 => self.b.copy(BYTES, to, from, len),
                     _ => self.b.fill(BYTES, to, a, len),
@@ -236,7 +238,11 @@ impl Writer<'_> {
                 _ => self.value(),
             };
             let (width, swaps) = (self.width(), op != DivU && self.rng.bool());
-            test = if swaps { self.b.bin(op, width, other, test) } else { self.b.bin(op, width, test, other) };
+            test = if swaps {
+                self.b.bin(op, width, other, test)
+            } else {
+                self.b.bin(op, width, test, other)
+            };
             self.temps.push(test);
         }
         test
@@ -260,7 +266,9 @@ impl Writer<'_> {
             self.b.adjust(stack, -self.growth[stack.index()] as i16);
         }
         match self.rng.u8(..10) {
-            _ if self.is_wild() => Terminator::Service { service: self.rng.u32(..blocks as u32), next },
+            _ if self.is_wild() => {
+                Terminator::Service { service: self.rng.u32(..blocks as u32), next }
+            }
             0 => Terminator::Jump(target),
             1..3 => Terminator::Call { callee: target, next },
             3..6 => Terminator::Return,
@@ -279,7 +287,8 @@ impl Frontend for Random {
         b.depends_on(CODE + pc.0..CODE + pc.0 + 1);
         let rng = Rng::with_seed(self.seed << 16 | pc.0 << 8 | u64::from(byte % 4));
         let layout = state.layout();
-        let mut writer = Writer { language: self, layout, rng, b, temps: Vec::new(), growth: [0; 3] };
+        let mut writer =
+            Writer { language: self, layout, rng, b, temps: Vec::new(), growth: [0; 3] };
         // A block that rewrites itself is decoded afresh from its next guest instruction.
         for instruction in 0..writer.rng.u64(1..4) {
             writer.b.at(Pc(pc.0 + instruction));

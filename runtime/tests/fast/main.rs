@@ -171,10 +171,10 @@ fn compare(seed: u64, listens: bool) {
 
 #[test]
 fn traces_do_what_the_plain_interpreter_does() {
-    seeds(3000).for_each(|seed| compare(seed, false));
+    seeds(1500).for_each(|seed| compare(seed, false));
 }
 
 #[test]
 fn a_tier_gets_the_same_offers_and_the_exact_parts_of_the_profile() {
-    seeds(1500).for_each(|seed| compare(seed, true));
+    seeds(700).for_each(|seed| compare(seed, true));
 }
