@@ -81,7 +81,7 @@ impl Heat {
 
     #[inline]
     pub fn tick(&mut self, steps: u64) {
-        let earned = (steps - std::mem::replace(&mut self.steps, steps)) as i64;
+        let earned = 8 * (steps - std::mem::replace(&mut self.steps, steps)) as i64;
         self.credit = (self.credit + earned + ARRIVAL).min(MAX_CREDIT);
     }
 

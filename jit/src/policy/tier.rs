@@ -174,6 +174,9 @@ impl Jit {
         self.catch_up(guest);
         let region =
             optimised.as_ref().and_then(|optimised| self.install(guest, request, optimised));
+        if region.is_some() {
+            guest.code.set_offer(block, guest.code.entry(block).offer.max(Offer::Entered));
+        }
         let site = &mut self.sites[block.0 as usize];
         (site.region, site.hopeless) = (region, region.is_none());
         self.heat.spend(site, optimised.map_or(0, |optimised| optimised.bulk()));
