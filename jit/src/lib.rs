@@ -13,6 +13,7 @@ mod store;
 use bootlace_runtime::Tier;
 
 pub use compiler::listing::{Stage, listing, listing_for};
+pub use compiler::ssa::Rule;
 
 /// When code is compiled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

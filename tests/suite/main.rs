@@ -7,6 +7,7 @@ mod cli;
 mod comun;
 mod embedding;
 mod forth;
+mod optimiser;
 mod programs;
 mod readme;
 mod support;

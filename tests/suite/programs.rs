@@ -1,4 +1,4 @@
-//! Runs every program under `tests/programs/LANGUAGE/` on every engine.
+//! Runs every program under `tests/programs/LANGUAGE/` on every engine, and in checked mode.
 //!
 //! A program is a file with one of its language's extensions, outside any folder named `include`.
 //! It runs in its own folder. Files with the same stem say what to give it and what to expect,
@@ -69,8 +69,10 @@ fn check(program: &Path) -> Result<(), String> {
     };
 
     let mut first: Option<String> = None;
-    for engine in ENGINES {
+    for (engine, checked) in ENGINES.map(|engine| (engine, "0")).into_iter().chain([("auto", "1")])
+    {
         let mut command = bootlace(["run", "--engine", engine]);
+        command.env("BOOTLACE_CHECKED", checked);
         command.arg(program.file_name().unwrap()).args(&args);
         command.current_dir(program.parent().unwrap());
         let run = finish(&mut command, sibling("in").unwrap_or_default());

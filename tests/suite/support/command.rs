@@ -37,7 +37,10 @@ impl Finished {
 
 /// The command, to be run at the top of the repository unless it is told otherwise.
 pub fn bootlace(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_bootlace"));
+    // `tests/aarch64` names an emulator.
+    let (runner, binary) = (std::env::var_os("BOOTLACE_RUNNER"), env!("CARGO_BIN_EXE_bootlace"));
+    let mut command = Command::new(runner.as_deref().unwrap_or(binary.as_ref()));
+    command.args(runner.and(Some(binary)));
     command.args(args).current_dir(super::repository(""));
     command
 }

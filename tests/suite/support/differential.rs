@@ -2,17 +2,22 @@
 //!
 //! Each program runs under several plans for its fuel. At every stop the engines must agree on the
 //! cause, the place, the call chain, the fuel left and the output, and at the last one on memory.
+//! Most plans run in checked mode. The others run the code that users get.
 //!
 //! `BOOTLACE_SEED` sets the first seed and `BOOTLACE_SEEDS` how many follow. The program under
 //! test is kept in `target/tmp/`, where it outlasts a crash or a hang.
 
+use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::fs;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use bootlace::{Engine, Error, Frame, Instance, InstanceOptions, Language, Module, Strategy, Trap};
+use bootlace::{
+    Engine, Error, Frame, Instance, InstanceOptions, Language, Listing, Module, Profiling,
+    Strategy, Trap,
+};
 pub use fastrand::Rng;
 
 /// Memory is compared in pieces of this size.
@@ -21,6 +26,8 @@ const PAGE: u64 = 4096;
 /// A generated program and what it runs with.
 pub struct Case {
     pub source: Vec<u8>,
+    /// What to show of a program that is not text itself.
+    pub text: Option<String>,
     pub input: Vec<u8>,
     /// The file's extension, which tells bytecode from source. By default the language's first.
     pub extension: Option<&'static str>,
@@ -36,6 +43,7 @@ impl Case {
     pub fn new(source: impl Into<Vec<u8>>) -> Self {
         Self {
             source: source.into(),
+            text: None,
             input: Vec::new(),
             extension: None,
             options: InstanceOptions::default(),
@@ -53,6 +61,8 @@ pub struct Tally {
     pub out_of_fuel: u64,
     /// The programs of which `auto` compiled a part.
     pub tiered_up: u64,
+    /// The optimiser's rules that were used.
+    pub rules: BTreeSet<String>,
 }
 
 impl Tally {
@@ -82,7 +92,8 @@ pub fn run(language: Language, seeds: u64, generate: impl Fn(&mut Rng) -> Case) 
         let trial = Trial { language, name: format!("case.{extension}"), case: &case };
         let verdict = catch_unwind(AssertUnwindSafe(|| trial.check(&mut rng, &mut tally)));
         if let Err(why) = verdict.unwrap_or_else(|_| Err("an engine panicked".into())) {
-            let shown = str::from_utf8(&case.source).unwrap_or("(not text)");
+            let shown = case.text.as_deref().or(str::from_utf8(&case.source).ok());
+            let shown = shown.unwrap_or("(not text)");
             panic!(
                 "{shown}\n\n{why}\n\ninput: {}\noptions: {:?}\nprogram: {}\n\
                  again: BOOTLACE_SEED={seed} BOOTLACE_SEEDS=1",
@@ -93,12 +104,21 @@ pub fn run(language: Language, seeds: u64, generate: impl Fn(&mut Rng) -> Case) 
         }
         fs::remove_file(kept).unwrap();
     }
-    println!("{tally:?}");
+    let Tally { ended, trapped, out_of_fuel, tiered_up, .. } = tally;
+    println!("{ended} ended, {trapped} trapped, {out_of_fuel} out of fuel, {tiered_up} tiered up");
     tally
 }
 
 /// The fuel for each run in turn of one instance, until the program ends.
 type Plan = [Option<u64>];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Mode {
+    Plain,
+    Checked,
+    /// Checked, and keeping the listings, which name the rules that were used.
+    Listed,
+}
 
 #[derive(Debug, PartialEq)]
 enum Ending {
@@ -120,6 +140,7 @@ struct Outcome {
     memory: Vec<(u64, Option<Vec<u8>>)>,
     fuel_used: u64,
     regions: u64,
+    rules: BTreeSet<String>,
 }
 
 struct Trial<'a> {
@@ -130,7 +151,7 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn check(&self, rng: &mut Rng, tally: &mut Tally) -> Result<(), String> {
-        let whole = self.on_every_engine(&[Some(self.case.fuel)])?;
+        let whole = self.on_every_engine(&[Some(self.case.fuel)], Mode::Listed)?;
         let ends = !matches!(whole.ending(), Ending::OutOfFuel(_));
         *match whole.ending() {
             Ending::Ended => &mut tally.ended,
@@ -139,40 +160,49 @@ impl Trial<'_> {
         } += 1;
         tally.tiered_up += u64::from(whole.regions > 0);
 
+        tally.rules.extend(whole.rules.iter().cloned());
+
         let used = whole.fuel_used;
-        for tight in [used.saturating_sub(1), rng.u64(..=used)] {
-            self.on_every_engine(&[Some(tight)])?;
-        }
-        let mut plans = vec![slices(used, rng)];
+        self.on_every_engine(&[Some(used.saturating_sub(1))], Mode::Plain)?;
+        self.on_every_engine(&[Some(rng.u64(..=used))], Mode::Checked)?;
+        let mut plans = vec![(slices(used, rng), Mode::Checked)];
         if ends {
-            plans.extend([vec![None], vec![Some(rng.u64(..=used)), None]]);
+            plans.push((vec![None], if rng.bool() { Mode::Plain } else { Mode::Checked }));
+            plans.push((vec![Some(rng.u64(..=used)), None], Mode::Plain));
         }
-        for plan in plans {
-            let outcome = self.on_every_engine(&plan)?;
+        for (plan, mode) in plans {
+            let outcome = self.on_every_engine(&plan, mode)?;
             outcome.ends_like(&whole).map_err(|why| format!("fuel {plan:?} changes {why}"))?;
         }
         Ok(())
     }
 
     /// The outcome on `auto`, once the engines are found to agree.
-    fn on_every_engine(&self, plan: &Plan) -> Result<Outcome, String> {
-        let expected = self.on(Strategy::Interpreter, plan)?;
+    fn on_every_engine(&self, plan: &Plan, mode: Mode) -> Result<Outcome, String> {
+        let expected = self.on(Strategy::Interpreter, plan, mode)?;
         let agreeing = |strategy| {
-            let outcome = self.on(strategy, plan)?;
+            let outcome = self.on(strategy, plan, mode)?;
             let mut stops = outcome.stops.iter().zip(&expected.stops).enumerate();
             stops
                 .try_for_each(|(index, (a, b))| same(&format!("stop {index}"), a, b))
                 .and_then(|()| outcome.ends_like(&expected))
-                .map_err(|why| format!("with fuel {plan:?}, {strategy:?} differs in {why}"))?;
-            Ok(outcome)
+                .map_err(|why| {
+                    format!("with fuel {plan:?}, {mode:?} {strategy:?} differs in {why}")
+                })?;
+            Ok::<_, String>(outcome)
         };
-        agreeing(Strategy::Jit)?;
-        agreeing(Strategy::Auto)
+        let (eager, mut auto) = (agreeing(Strategy::Jit)?, agreeing(Strategy::Auto)?);
+        auto.rules.extend(eager.rules);
+        Ok(auto)
     }
 
-    fn on(&self, strategy: Strategy, plan: &Plan) -> Result<Outcome, String> {
+    fn on(&self, strategy: Strategy, plan: &Plan, mode: Mode) -> Result<Outcome, String> {
         let Case { source, input, options, watched, .. } = self.case;
-        let mut instance = Module::new(&Engine::new(strategy), self.language, &self.name, source)
+        let mut engine = Engine::new(strategy).checked(mode != Mode::Plain);
+        if mode == Mode::Listed {
+            engine = engine.profile(Profiling::default().listings(Listing::Optimised));
+        }
+        let mut instance = Module::new(&engine, self.language, &self.name, source)
             .and_then(|module| Instance::with_options(&module, options))
             .map_err(|error| format!("it does not start on {strategy:?}: {error}"))?;
         let (mut input, mut output) = (input.as_slice(), Vec::new());
@@ -199,7 +229,13 @@ impl Trial<'_> {
                 memory.push((page, instance.read_memory(page, len).ok().map(<[u8]>::to_vec)));
             }
         }
-        Ok(Outcome { stops, output, memory, fuel_used, regions: instance.stats().regions })
+        let listings = instance.regions().into_iter().filter_map(|region| region.listing);
+        let rules = listings.flat_map(|listing| {
+            let names = listing.rsplit_once("; rules:").map_or("", |(_, names)| names);
+            names.split_whitespace().map(String::from).collect::<Vec<_>>()
+        });
+        let (rules, regions) = (rules.collect(), instance.stats().regions);
+        Ok(Outcome { stops, output, memory, fuel_used, regions, rules })
     }
 }
 

@@ -57,7 +57,7 @@ impl<'a> Lowering<'a, '_> {
     fn arguments(&mut self, to: BlockId, args: &[Value]) -> Vec<BlockArg> {
         self.make(args.iter().copied());
         let params = args.iter().zip(&self.source.block(to).params);
-        params.map(|(&arg, &param)| self.operand(arg, self.type_of(param)).into()).collect()
+        params.map(|(&arg, &param)| self.operand(arg, self.best_type(param)).into()).collect()
     }
 
     /// The header and its arguments, if a block does nothing but close a loop.

@@ -1,7 +1,7 @@
 //! Lowers loads and stores.
 
 use bootlace_runtime::ir::Width;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::{Lowering, memory_type, unchecked};
@@ -9,7 +9,7 @@ use crate::compiler::ssa::{Address, Value};
 
 impl Lowering<'_, '_> {
     pub(super) fn load(&mut self, dst: Value, width: Width, at: Address) -> ir::Value {
-        let ((base, offset), ty) = (self.address(at), self.type_of(dst));
+        let ((base, offset), ty) = (self.address(at), self.best_type(dst));
         match width {
             Width::W8 => self.b.ins().uload8(I64, unchecked(), base, offset),
             Width::W16 => self.b.ins().uload16(I64, unchecked(), base, offset),
@@ -18,7 +18,9 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn store(&mut self, width: Width, at: Address, value: Value) {
-        let ((base, offset), value) = (self.address(at), self.operand(value, memory_type(width)));
+        let is_float = width == Width::W64 && self.source.is_float(value);
+        let ty = if is_float { F64 } else { memory_type(width) };
+        let ((base, offset), value) = (self.address(at), self.operand(value, ty));
         self.b.ins().store(unchecked(), value, base, offset);
     }
 

@@ -4,6 +4,7 @@
 
 mod control;
 mod entry;
+mod floats;
 mod memory;
 mod values;
 
@@ -17,7 +18,7 @@ use smallvec::SmallVec;
 
 use crate::compiler::exit::{Exit, Saved};
 use crate::compiler::ssa::schedule::Schedule;
-use crate::compiler::ssa::{BlockId, Effect, End, Function, Value};
+use crate::compiler::ssa::{BlockId, Effect, End, Function, Helper, Value};
 use crate::store::native::helper_address;
 pub use entry::trampoline;
 
@@ -57,6 +58,7 @@ struct Lowering<'a, 'b> {
     links: Links<'b>,
     b: FunctionBuilder<'a>,
     host: CallConv,
+    float_unit: floats::FloatUnit,
     mapping: ir::Value,
     schedule: &'a Schedule,
     /// The block in hand.
@@ -113,6 +115,7 @@ pub fn function(
         links,
         b,
         host: isa.default_call_conv(),
+        float_unit: floats::FloatUnit::of(isa),
         mapping,
         schedule: &schedule,
         here: BlockId(0),
@@ -145,7 +148,7 @@ impl Lowering<'_, '_> {
             let lowered = self.blocks[index];
             self.here = BlockId(index as u32);
             for &param in &block.params {
-                let value = self.b.append_block_param(lowered, self.type_of(param));
+                let value = self.b.append_block_param(lowered, self.best_type(param));
                 self.define(param, value);
             }
             self.b.switch_to_block(lowered);
@@ -170,21 +173,22 @@ impl Lowering<'_, '_> {
             }
             Effect::Divide { op, width, a, b, .. } => self.binary(op, width, a, b),
             Effect::Helper { helper, ref args, .. } => {
-                let mut signature = Signature::new(self.host);
-                signature.params.resize(1 + args.len(), AbiParam::new(I64));
-                signature.returns.push(AbiParam::new(I64));
-                let mut lowered = vec![self.mapping];
-                lowered.extend(args.iter().map(|&arg| self.operand(arg, I64)));
-                let (signature, code) = (
-                    self.b.import_signature(signature),
-                    self.constant(I64, helper_address(helper) as u64),
-                );
-                let call = self.b.ins().call_indirect(signature, code, &lowered);
-                self.b.inst_results(call)[0]
+                let args: Vec<_> = args.iter().map(|&arg| self.operand(arg, I64)).collect();
+                self.call_helper(helper, &args)
             }
             Effect::Callable { callee, exit } => return self.callable(callee, exit, cold),
             Effect::Call { ref args, ref results, .. } => return self.call(args, results, cold),
         };
         self.define(effect.results()[0], result);
+    }
+
+    fn call_helper(&mut self, helper: Helper, args: &[ir::Value]) -> ir::Value {
+        let mut signature = Signature::new(self.host);
+        signature.params.resize(1 + args.len(), AbiParam::new(I64));
+        signature.returns.push(AbiParam::new(I64));
+        let signature = self.b.import_signature(signature);
+        let code = self.constant(I64, helper_address(helper) as u64);
+        let call = self.b.ins().call_indirect(signature, code, &[&[self.mapping], args].concat());
+        self.b.inst_results(call)[0]
     }
 }

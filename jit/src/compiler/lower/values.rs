@@ -5,16 +5,25 @@ use std::cmp::Ordering;
 
 use bootlace_runtime::ir::{BinOp, Width};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I64};
-use cranelift_codegen::ir::{self, InstBuilder, Type};
+use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::{Lowering, register};
 use crate::compiler::ssa::{BlockId, Def, Value};
 
+type Values = SmallVec<[Value; 16]>;
+
 impl Lowering<'_, '_> {
+    /// The integer type that holds a value.
     pub(super) fn type_of(&self, value: Value) -> Type {
         register(self.source.width(value))
+    }
+
+    /// The type in which a value is best kept.
+    pub(super) fn best_type(&self, value: Value) -> Type {
+        if self.source.is_float(value) { F64 } else { self.type_of(value) }
     }
 
     /// Says where a value is from here on.
@@ -36,15 +45,12 @@ impl Lowering<'_, '_> {
     }
 
     /// The operations that some values need and that have not been made, in the guest's order.
-    fn missing(&mut self, values: impl IntoIterator<Item = Value>) -> Vec<Value> {
-        let mut pending: Vec<Value> = values.into_iter().collect();
-        let mut missing = Vec::new();
+    fn missing(&mut self, values: impl IntoIterator<Item = Value>) -> Values {
+        let mut pending: Values = values.into_iter().collect();
+        let mut missing = Values::new();
         while let Some(value) = pending.pop().map(|value| self.source.source(value)) {
             let def = self.source.def(value);
-            if matches!(def, Def::Bin(..) | Def::Select(..))
-                && self.find(value).is_none()
-                && self.queued.insert(value)
-            {
+            if def.is_operation() && self.find(value).is_none() && self.queued.insert(value) {
                 missing.push(value);
                 pending.extend(def.operands());
             }
@@ -91,10 +97,12 @@ impl Lowering<'_, '_> {
                     self.shorter(op, width, a, b).unwrap_or_else(|| self.binary(op, width, a, b))
                 }
                 Def::Select(test, a, b) => {
-                    let ty = self.type_of(value);
+                    let ty = self.best_type(value);
                     let (test, a, b) = (self.value(test), self.operand(a, ty), self.operand(b, ty));
                     self.b.ins().select(test, a, b)
                 }
+                Def::Division(.., result) => self.value(result),
+                Def::Float(op, a, b) => self.float(op, a, b),
                 def => unreachable!("{def:?} is not an operation"),
             };
             self.define(value, lowered);
@@ -102,7 +110,14 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn constant(&mut self, ty: Type, constant: u64) -> ir::Value {
-        self.b.ins().iconst(ty, (constant & u64::MAX >> (64 - ty.bits())) as i64)
+        match ty {
+            F64 => self.b.ins().f64const(ir::immediates::Ieee64::with_bits(constant)),
+            _ if ty.is_float() => {
+                let bits = self.constant(ty.as_int(), constant);
+                self.bitcast(bits, ty)
+            }
+            _ => self.b.ins().iconst(ty, (constant & u64::MAX >> (64 - ty.bits())) as i64),
+        }
     }
 
     fn as_constant(&self, value: Value) -> Option<u64> {
@@ -132,11 +147,28 @@ impl Lowering<'_, '_> {
         } else {
             self.source.unmasked(value, width)
         });
-        match self.b.func.dfg.value_type(value).bits().cmp(&ty.bits()) {
-            Ordering::Less => self.b.ins().uextend(ty, value),
-            Ordering::Equal => value,
-            Ordering::Greater => self.b.ins().ireduce(ty, value),
+        self.convert(value, ty)
+    }
+
+    /// The bits of a lowered value, extended or cut to `ty`.
+    pub(super) fn convert(&mut self, mut value: ir::Value, ty: Type) -> ir::Value {
+        let from = self.b.func.dfg.value_type(value);
+        if from == ty {
+            return value;
         }
+        if from.is_float() {
+            value = self.bitcast(value, from.as_int());
+        }
+        value = match from.bits().cmp(&ty.bits()) {
+            Ordering::Less => self.b.ins().uextend(ty.as_int(), value),
+            Ordering::Equal => value,
+            Ordering::Greater => self.b.ins().ireduce(ty.as_int(), value),
+        };
+        if ty.is_float() { self.bitcast(value, ty) } else { value }
+    }
+
+    pub(super) fn bitcast(&mut self, value: ir::Value, ty: Type) -> ir::Value {
+        self.b.ins().bitcast(ty, MemFlagsData::new().with_endianness(ir::Endianness::Little), value)
     }
 
     /// The operations that processors have a better instruction for.
@@ -151,6 +183,22 @@ impl Lowering<'_, '_> {
             (BinOp::And, Some(mask @ (0xFF | 0xFFFF | 0xFFFF_FFFF))) if mask < width.mask() => {
                 let low = self.operand(a, Type::int(mask.count_ones() as u16)?);
                 self.b.ins().uextend(I64, low)
+            }
+            (BinOp::Xor, Some(1)) if let Some(opposite) = self.inverse_float_comparison(a) => {
+                opposite
+            }
+            (BinOp::Add | BinOp::Or | BinOp::Xor, None)
+                if let Some((x, by)) = [(a, b), (b, a)].into_iter().find_map(|(up, down)| {
+                    let (x, by @ 1..64) = source.with_constant(up, BinOp::Shl, width)? else {
+                        return None;
+                    };
+                    let rest = u64::from(width.bits()).checked_sub(by)?;
+                    (source.with_constant(down, BinOp::ShrU, width)? == (x, rest))
+                        .then_some((x, by))
+                }) =>
+            {
+                let x = self.operand(x, ty);
+                self.b.ins().rotl_imm_u(x, by as i64)
             }
             (BinOp::Xor, Some(1)) if source.bits(a) == 1 => {
                 let a = self.value(a);

@@ -9,7 +9,7 @@
 use bootlace_runtime::ir::BinOp::{Add, And, Eq, Ne};
 use bootlace_runtime::ir::Width::W32;
 
-use super::{BlockId, Def, End, Function, Value};
+use super::{BlockId, Def, End, Function, Rule, Value};
 
 impl Function {
     pub fn test_new_counters(&mut self) {
@@ -35,6 +35,7 @@ impl Function {
             is_exact.then_some((new, width, limit.wrapping_add(step) & mask))
         })?;
         let limit = self.constant(limit);
-        Some(self.intern(Def::Bin(op, width, new, limit), 1))
+        self.note(Rule::NewCounter);
+        Some(self.plain_bin(op, width, new, limit))
     }
 }

@@ -11,7 +11,7 @@
 use bootlace_runtime::ir::BinOp::{self, *};
 use bootlace_runtime::ir::Width::{self, W32, W64};
 
-use super::{Def, Function, Value};
+use super::{Def, Function, Rewrite, Rule, Value};
 
 impl Function {
     /// 1 if `value` is not 0, else 0.
@@ -41,63 +41,24 @@ impl Function {
     /// `a` if `test` is not 0, else `b`.
     pub fn select(&mut self, test: Value, a: Value, b: Value) -> Value {
         let test = self.test(test);
-        match (self.as_constant(test), self.as_constant(a), self.as_constant(b)) {
-            (Some(0), ..) => b,
-            (Some(_), ..) => a,
-            _ if a == b => a,
-            (_, Some(1), Some(0)) => test,
-            (_, Some(u64::MAX), Some(0)) => self.negate(test, W64),
-            (_, Some(0xFFFF_FFFF), Some(0)) => self.negate(test, W32),
+        let rewrite = self.simplify_select(test, a, b);
+        self.apply(rewrite)
+            .unwrap_or_else(|| self.intern(Def::Select(test, a, b), self.bits(a) | self.bits(b)))
+    }
+
+    fn simplify_select(&mut self, test: Value, a: Value, b: Value) -> Rewrite {
+        Some(match (self.as_constant(test), self.as_constant(a), self.as_constant(b)) {
+            (Some(test), ..) => (Rule::SelectKnown, if test == 0 { b } else { a }),
+            _ if a == b => (Rule::SelectSame, a),
+            (_, Some(1), Some(0)) => (Rule::SelectFlag, test),
+            (_, Some(u64::MAX), Some(0)) => (Rule::SelectMask, self.negate(test, W64)),
+            (_, Some(0xFFFF_FFFF), Some(0)) => (Rule::SelectMask, self.negate(test, W32)),
             (_, Some(0), Some(_)) => {
                 let opposite = self.not(test);
-                self.select(opposite, b, a)
+                (Rule::SelectSwap, self.select(opposite, b, a))
             }
-            _ => self.intern(Def::Select(test, a, b), self.bits(a) | self.bits(b)),
-        }
-    }
-
-    /// Whether `test` must be 1 where `known` is: it is the same, or allows a range around it.
-    pub fn implies(&self, known: Value, test: Value) -> bool {
-        let range = |test: Value| {
-            let Def::Bin(LeU, _, sum, most) = self.def(test) else { return None };
-            let width = if let Def::Bin(Add, width, ..) = self.def(sum) { width } else { W64 };
-            Some((self.split_constant(sum, width), width, self.as_constant(most)?))
-        };
-        let Some((((x, from), inner, span), ((y, to), outer, most))) =
-            range(known).zip(range(test))
-        else {
-            return known == test;
-        };
-        // Sums of different widths agree only in their low 32 bits, which a 32-bit sum is made of.
-        let step = to.wrapping_sub(from) & outer.mask();
-        x == y
-            && inner >= outer
-            && span.checked_add(step).is_some_and(|end| end <= most.min(outer.mask()))
-    }
-
-    /// Notes that `quotient` is 0 exactly when `a op b` is. A language without comparisons tests that.
-    pub fn note_quotient(&mut self, quotient: Value, op: BinOp, width: Width, [a, b]: [Value; 2]) {
-        if matches!(op, DivU | DivS) && quotient > a {
-            self.quotients.insert(quotient, (op, width, a, b));
-        }
-    }
-
-    /// Whether a quotient is not 0.
-    fn goes_into(&mut self, (op, width, a, b): (BinOp, Width, Value, Value)) -> Value {
-        if op == DivU {
-            return self.bin(LeU, width, b, a);
-        }
-        if let Some(k) = self.as_constant(b).filter(|&k| width.signed(k) > 0) {
-            let (raised, span) =
-                (self.bin_constant(Add, width, a, k - 1), self.constant(2 * k - 2));
-            return self.bin(LtU, width, span, raised);
-        }
-        let [a, b] = [a, b].map(|value| {
-            let (negative, negated) =
-                (self.bin_constant(LtS, width, value, 0), self.negate(value, width));
-            self.select(negative, negated, value)
-        });
-        self.bin(LeU, width, b, a)
+            _ => (Rule::JoinFields, self.join_selected(test, a, b)?),
+        })
     }
 
     pub(super) fn simplify_comparison(
@@ -106,67 +67,71 @@ impl Function {
         width: Width,
         a: Value,
         b: Value,
-    ) -> Option<Value> {
+    ) -> Rewrite {
         if a == b {
-            return Some(self.constant(u64::from(matches!(op, Eq | LeU | LeS))));
+            return Some((Rule::CompareSame, self.constant(matches!(op, Eq | LeU | LeS).into())));
         }
         let (bits, sign) = (self.bits(a), 1 << (width.bits() - 1));
         if matches!(op, LtS | LeS) && (bits | self.bits(b)) < sign {
-            return Some(self.bin(if op == LtS { LtU } else { LeU }, width, a, b));
+            let op = if op == LtS { LtU } else { LeU };
+            return Some((Rule::CompareUnsigned, self.bin(op, width, a, b)));
         }
         let k = self.as_constant(b)?;
         if let Def::Select(test, x, y) = self.def(a)
             && self.as_constant(x).and(self.as_constant(y)).is_some()
         {
             let (x, y) = (self.bin(op, width, x, b), self.bin(op, width, y, b));
-            return Some(self.select(test, x, y));
+            return Some((Rule::CompareSelect, self.select(test, x, y)));
         }
-        let equal = |f: &mut Self, differs: Value| if op == Ne { differs } else { f.not(differs) };
         Some(match op {
-            LtU if bits < k => self.constant(1),
-            LeU if bits <= k => self.constant(1),
-            LtU if k == 0 => self.constant(0),
+            LtU if bits < k || k == 0 => (Rule::CompareByBits, self.constant((k != 0).into())),
+            LeU if bits <= k => (Rule::CompareByBits, self.constant(1)),
             LtU if let Some((x, plus)) =
                 self.with_constant(a, Add, W32).or(self.with_constant(a, Add, W64))
                 && plus <= k
                 && self.bits(x).saturating_add(plus) <= W32.mask() =>
             {
-                self.bin_constant(LtU, width, x, k - plus)
+                (Rule::CompareSum, self.bin_constant(LtU, width, x, k - plus))
             }
             LtU | LeU | LtS | LeS => return None,
-            _ if k & !bits != 0 => self.constant(u64::from(op == Ne)),
-            _ if bits == 1 => {
+            _ if k & !bits != 0 => (Rule::CompareByBits, self.constant((op == Ne).into())),
+            _ => return self.simplify_equality(op, a, k),
+        })
+    }
+
+    /// `a == k` or `a != k`, where `k` sets no bit that `a` cannot.
+    fn simplify_equality(&mut self, op: BinOp, a: Value, k: u64) -> Rewrite {
+        let answer = |f: &mut Self, differs: Value| if op == Ne { differs } else { f.not(differs) };
+        // The operand's own width is the one to undo, whatever the comparison was narrowed to.
+        Some(match (self.def(a), k) {
+            _ if self.bits(a) == 1 => {
                 let differs = if k == 0 { a } else { self.not(a) };
-                equal(self, differs)
+                (Rule::TestFlag, answer(self, differs))
             }
-            _ if k == 0
-                && let Some(&division) = self.quotients.get(&a) =>
+            (Def::Division(division, size, operands, _), 0) => {
+                let (rule, differs) = self.test_division(division, size, operands)?;
+                (rule, answer(self, differs))
+            }
+            (Def::Bin(Sub | Xor, size, x, y), 0) => {
+                (Rule::TestDifference, self.bin(op, size, x, y))
+            }
+            (Def::Bin(Add, size, x, y), _) => {
+                let k = k.wrapping_sub(self.as_constant(y)?);
+                (Rule::TestSum, self.bin_constant(op, size, x, k))
+            }
+            (Def::Bin(And, size, x, y), 0)
+                if self.as_constant(y) == Some(1 << (size.bits() - 1)) =>
             {
-                let differs = self.goes_into(division);
-                equal(self, differs)
+                let negative = self.bin_constant(LtS, size, x, 0);
+                (Rule::TestSign, answer(self, negative))
             }
-            // The operand's own width is the one to undo, whatever the comparison was narrowed to.
-            _ => match (self.def(a), k) {
-                (Def::Bin(Sub, size, x, y), 0) => self.bin(op, size, x, y),
-                (Def::Bin(Xor, size, x, y), 0) => self.bin(op, size, x, y),
-                (Def::Bin(Add, size, x, y), _) => {
-                    self.bin_constant(op, size, x, k.wrapping_sub(self.as_constant(y)?))
-                }
-                (Def::Bin(And, size, x, y), 0)
-                    if self.as_constant(y) == Some(1 << (size.bits() - 1)) =>
-                {
-                    let negative = self.bin_constant(LtS, size, x, 0);
-                    equal(self, negative)
-                }
-                (Def::Bin(And, _, sum, mask), _)
-                    if let Some((x, plus)) = self.with_constant(sum, Add, W32)
-                        && let Some(mask @ (0xFF | 0xFFFF)) = self.as_constant(mask)
-                        && self.bits(x) <= mask =>
-                {
-                    self.bin_constant(op, W32, x, k.wrapping_sub(plus) & mask)
-                }
-                _ => return None,
-            },
+            _ => {
+                let (sum, mask @ (0xFF | 0xFFFF)) = self.masked(a)? else { return None };
+                let (x, plus) =
+                    self.with_constant(sum, Add, W32).or(self.with_constant(sum, Add, W64))?;
+                let k = Some(k.wrapping_sub(plus) & mask).filter(|_| self.bits(x) <= mask)?;
+                (Rule::TestNarrowSum, self.bin_constant(op, W32, x, k))
+            }
         })
     }
 }

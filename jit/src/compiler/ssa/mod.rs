@@ -2,22 +2,39 @@
 //!
 //! Pure values belong to no block and are unique by their definition. Blocks hold only effects, in
 //! order. Every value is a zero-extended word, and [`Function::bits`] bounds which bits it can set.
+//!
+//! The simplifier may return any value that equals the one asked for. So there is no way to attach
+//! a fact to a value: facts are read from its [`Def`], or from the guards in a [`Bounds`].
 
 mod arithmetic;
+mod bitwise;
+mod bounds;
+mod checks;
 mod counters;
 mod division;
+mod floats;
+mod flow;
 mod logic;
 mod print;
 mod prune;
+mod rules;
 pub mod schedule;
 #[cfg(test)]
 mod tests;
+mod verify;
 
-use bootlace_runtime::ir::{BinOp, Pc, Width};
+use bootlace_runtime::ir::{BinOp, FloatOp, Pc, Width};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::compiler::exit::Exit;
+pub use bounds::Bounds;
+pub use rules::Rule;
+use rules::Rules;
+
+/// A simpler value, with the rule that has found it.
+type Rewrite = Option<(Rule, Value)>;
+type Operands = SmallVec<[Value; 6]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(pub u32);
@@ -34,6 +51,12 @@ impl Value {
     }
 }
 
+impl BlockId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Def {
     Const(u64),
@@ -43,19 +66,35 @@ pub enum Def {
     Bin(BinOp, Width, Value, Value),
     /// The test is 0 or 1.
     Select(Value, Value, Value),
+    /// The quotient or remainder of two values, and the value that computes it.
+    Division(BinOp, Width, [Value; 2], Value),
+    /// An operation that processors have. One with a single operand has it twice.
+    Float(FloatOp, Value, Value),
     /// A parameter that turned out to have one source.
     Copy(Value),
 }
 
 impl Def {
+    /// The values that it is computed from.
     pub fn operands(self) -> impl Iterator<Item = Value> {
         let list = match self {
             Self::Const(_) | Self::Pinned => [None; 3],
-            Self::Bin(_, _, a, b) => [Some(a), Some(b), None],
+            Self::Bin(_, _, a, b) | Self::Float(_, a, b) => [Some(a), Some(b), None],
             Self::Select(test, a, b) => [Some(test), Some(a), Some(b)],
-            Self::Copy(source) => [Some(source), None, None],
+            Self::Copy(source) | Self::Division(.., source) => [Some(source), None, None],
         };
         list.into_iter().flatten()
+    }
+
+    /// Every value that it names. A rule may turn any of them into an operand.
+    pub fn mentions(self) -> impl Iterator<Item = Value> {
+        let named = if let Self::Division(_, _, named, _) = self { Some(named) } else { None };
+        self.operands().chain(named.into_iter().flatten())
+    }
+
+    /// Whether lowering makes it where it is needed.
+    pub fn is_operation(self) -> bool {
+        !matches!(self, Self::Const(_) | Self::Pinned | Self::Copy(_))
     }
 }
 
@@ -141,14 +180,14 @@ impl Effect {
     }
 
     /// The values that it reads itself, not those of its exit.
-    pub fn operands(&self) -> Vec<Value> {
+    pub fn operands(&self) -> Operands {
         match self {
             Self::Load { at, .. } => at.index.into_iter().collect(),
             Self::Store { at, value, .. } => at.index.into_iter().chain([*value]).collect(),
-            Self::Guard { test, .. } => vec![*test],
-            Self::Divide { a, b, .. } => vec![*a, *b],
-            Self::Helper { args, .. } | Self::Call { args, .. } => args.clone(),
-            Self::Callable { .. } => Vec::new(),
+            Self::Guard { test, .. } => smallvec![*test],
+            Self::Divide { a, b, .. } => smallvec![*a, *b],
+            Self::Helper { args, .. } | Self::Call { args, .. } => args[..].into(),
+            Self::Callable { .. } => Operands::new(),
         }
     }
 
@@ -175,12 +214,30 @@ pub enum End {
 
 impl End {
     /// The values that it reads itself, not those of its exit.
-    pub fn operands(&self) -> Vec<Value> {
+    pub fn operands(&self) -> &[Value] {
         match self {
-            Self::Jump(_, values) | Self::Return(values) => values.clone(),
-            Self::Branch(value, ..) | Self::Switch(value, ..) => vec![*value],
-            Self::Open | Self::Exit(_) => Vec::new(),
+            Self::Jump(_, values) | Self::Return(values) => values,
+            Self::Branch(value, ..) | Self::Switch(value, ..) => std::slice::from_ref(value),
+            Self::Open | Self::Exit(_) => &[],
         }
+    }
+
+    pub fn exit(&self) -> Option<ExitId> {
+        match *self {
+            Self::Switch(.., exit) | Self::Exit(exit) => Some(exit),
+            _ => None,
+        }
+    }
+
+    /// One entry for each edge.
+    pub fn successors(&self) -> impl Iterator<Item = BlockId> + '_ {
+        let (fixed, cases) = match self {
+            Self::Jump(to, _) => ([Some(*to), None], &[][..]),
+            Self::Branch(_, first, second) => ([Some(*first), Some(*second)], &[][..]),
+            Self::Switch(_, cases, _) => ([None; 2], &cases[..]),
+            Self::Open | Self::Exit(_) | Self::Return(_) => ([None; 2], &[][..]),
+        };
+        fixed.into_iter().flatten().chain(cases.iter().map(|case| case.1))
     }
 }
 
@@ -195,8 +252,8 @@ pub struct Block {
 
 impl Block {
     /// The values that it reads on the fast path.
-    pub fn operands(&self) -> Vec<Value> {
-        self.effects.iter().flat_map(Effect::operands).chain(self.end.operands()).collect()
+    pub fn operands(&self) -> impl Iterator<Item = Value> + '_ {
+        self.effects.iter().flat_map(Effect::operands).chain(self.end.operands().iter().copied())
     }
 }
 
@@ -210,8 +267,12 @@ pub struct Function {
     pub checked: bool,
     values: Vec<(Def, u64)>,
     unique: FxHashMap<Def, Value>,
-    /// The division that each quotient comes from.
-    quotients: FxHashMap<Value, (BinOp, Width, Value, Value)>,
+    /// For each value, whether it is best kept in a float register. It may be shorter than `values`.
+    floats: Vec<bool>,
+    /// The exit that every check of checked mode takes.
+    failure: Option<ExitId>,
+    /// The rules that have been used.
+    fired: Rules,
 }
 
 impl Function {
@@ -221,9 +282,27 @@ impl Function {
 
     /// Runs the passes that follow translation, and gives the effects and operations that are left.
     pub fn optimise(&mut self) -> usize {
+        self.verify_after("translation");
         self.test_new_counters();
+        self.verify_after("test_new_counters");
         let used = self.prune();
-        self.size(&used)
+        self.verify_after("prune");
+        self.spread_floats();
+        let size = self.size(&used);
+        self.check_known_bits();
+        self.verify_after("check_known_bits");
+        size
+    }
+
+    /// Records that a rule has been used.
+    pub fn note(&mut self, rule: Rule) {
+        self.fired.insert(rule);
+    }
+
+    fn apply(&mut self, rewrite: Rewrite) -> Option<Value> {
+        let (rule, value) = rewrite?;
+        self.note(rule);
+        Some(value)
     }
 
     pub fn def(&self, value: Value) -> Def {
@@ -252,12 +331,9 @@ impl Function {
     }
 
     /// Its effects and its operations that are `used`.
-    pub fn size(&self, used: &[bool]) -> usize {
-        let operations = self
-            .values
-            .iter()
-            .zip(used)
-            .filter(|((def, _), used)| **used && matches!(def, Def::Bin(..) | Def::Select(..)));
+    fn size(&self, used: &[bool]) -> usize {
+        let operations =
+            self.values.iter().zip(used).filter(|((def, _), used)| **used && def.is_operation());
         operations.count() + self.blocks.iter().map(|block| block.effects.len()).sum::<usize>()
     }
 
@@ -285,7 +361,12 @@ impl Function {
 
     /// A new parameter or result that sets only `bits`.
     pub fn pinned(&mut self, bits: u64) -> Value {
-        self.values.push((Def::Pinned, bits));
+        self.fresh(Def::Pinned, bits)
+    }
+
+    /// A value that is shared with no other.
+    fn fresh(&mut self, def: Def, bits: u64) -> Value {
+        self.values.push((def, bits));
         Value(self.values.len() as u32 - 1)
     }
 

@@ -23,6 +23,13 @@ impl Display for Function {
             block.effects.iter().try_for_each(|effect| printer.effect(effect))?;
             printer.end(&block.end)?;
         }
+        if self.checked {
+            writeln!(
+                out,
+                "; rules:{}",
+                self.fired.iter().fold(String::new(), |all, rule| all + &format!(" {rule:?}"))
+            )?;
+        }
         Ok(())
     }
 }
@@ -71,6 +78,18 @@ impl Printer<'_, '_> {
                     format!("{} {width} {}", op.name(), self.list(&[a, b]))
                 }
                 Def::Select(test, a, b) => format!("select {}", self.list(&[test, a, b])),
+                Def::Division(op, width, operands, result) => {
+                    format!(
+                        "{} ; {} {width} {}",
+                        self.name(result),
+                        op.name(),
+                        self.list(&operands)
+                    )
+                }
+                Def::Float(op, a, b) if op.is_binary() => {
+                    format!("{} {}", op.name(), self.list(&[a, b]))
+                }
+                Def::Float(op, a, _) => format!("{} {}", op.name(), self.name(a)),
                 Def::Const(_) | Def::Pinned | Def::Copy(_) => continue,
             };
             writeln!(self.out, "  v{} = {text}", value.0)?;

@@ -7,7 +7,31 @@
 //! b1(v1, v2): ... jump b1(v1, v3)   =>   b1(v2): ... jump b1(v3)
 //! ```
 
-use super::{Def, Effect, End, Function, Value};
+use super::flow::{self, Predecessors};
+use super::{Def, Effect, End, Function, Helper, Rule, Value};
+
+/// Where a pinned value comes from.
+#[derive(Clone, Copy)]
+enum Origin {
+    /// It needs nothing, or what it needs is used anyway.
+    Given,
+    /// A block and a position among its parameters.
+    Parameter(u32, u32),
+    /// A block and a position among its effects.
+    Result(u32, u32),
+}
+
+impl Effect {
+    /// Its result, if making that is all that it does.
+    pub(super) fn only_result(&self) -> Option<Value> {
+        match *self {
+            Self::Load { dst, .. }
+            | Self::Divide { dst, .. }
+            | Self::Helper { dst, helper: Helper::Float | Helper::DivideWide, .. } => Some(dst),
+            _ => None,
+        }
+    }
+}
 
 impl Function {
     /// The value that a chain of copies leads to.
@@ -19,101 +43,96 @@ impl Function {
     }
 
     /// Prunes the function and says which values are still used.
-    pub fn prune(&mut self) -> Vec<bool> {
-        let mut sources: Vec<Vec<Value>> = vec![Vec::new(); self.value_count()];
-        for block in &self.blocks {
-            if let End::Jump(to, args) = &block.end {
-                self.block(*to)
-                    .params
-                    .iter()
-                    .zip(args)
-                    .for_each(|(param, &arg)| sources[param.index()].push(arg));
+    pub(super) fn prune(&mut self) -> Vec<bool> {
+        let predecessors = flow::predecessors(self);
+        self.forward_single_sources(&predecessors);
+        let used = self.used(&predecessors);
+        let Self { blocks, values, .. } = self;
+        let is_kept = |param: &Value| used[param.index()] && values[param.index()].0 == Def::Pinned;
+        for (index, from) in predecessors.iter().enumerate().skip(1) {
+            let mut params = std::mem::take(&mut blocks[index].params);
+            for &from in from {
+                if let End::Jump(_, args) = &mut blocks[from].end {
+                    let mut params = params.iter();
+                    args.retain(|_| params.next().is_some_and(is_kept));
+                }
             }
+            params.retain(is_kept);
+            blocks[index].params = params;
         }
-        self.forward_single_sources(&sources);
-        let used = self.used(&sources);
-        let kept: Vec<Vec<bool>> = self
-            .blocks
-            .iter()
-            .map(|block| {
-                block
-                    .params
-                    .iter()
-                    .map(|&param| used[param.index()] && self.def(param) == Def::Pinned)
-                    .collect()
-            })
-            .collect();
-        let keep = |list: &mut Vec<Value>, kept: &[bool]| {
-            let mut kept = kept.iter();
-            list.retain(|_| kept.next() == Some(&true));
-        };
-        for (index, block) in self.blocks.iter_mut().enumerate() {
-            if index > 0 {
-                keep(&mut block.params, &kept[index]);
-            }
-            if let End::Jump(to, args) = &mut block.end {
-                keep(args, &kept[to.0 as usize]);
-            }
-            block.effects.retain(|effect| match effect {
-                Effect::Load { dst, .. } | Effect::Divide { dst, .. } => used[dst.index()],
-                _ => true,
-            });
+        for block in blocks {
+            block.effects.retain(|effect| effect.only_result().is_none_or(|dst| used[dst.index()]));
         }
         used
     }
 
-    fn forward_single_sources(&mut self, sources: &[Vec<Value>]) {
-        let params: Vec<Value> =
-            self.blocks[1..].iter().flat_map(|block| block.params.clone()).collect();
+    /// What the blocks `from` pass for the parameter at a position.
+    pub(super) fn arguments<'a>(
+        &'a self,
+        from: &'a Predecessors,
+        position: usize,
+    ) -> impl Iterator<Item = Value> + 'a {
+        from.iter().map(move |&from| self.blocks[from].end.operands()[position])
+    }
+
+    fn forward_single_sources(&mut self, predecessors: &[Predecessors]) {
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &param in &params {
-                let mut others = sources[param.index()]
-                    .iter()
-                    .map(|&arg| self.source(arg))
-                    .filter(|&arg| arg != param);
-                if self.def(param) == Def::Pinned
-                    && let Some(first) = others.next()
-                    && others.all(|arg| arg == first)
-                {
-                    self.values[param.index()].0 = Def::Copy(first);
-                    changed = true;
+            for (index, from) in predecessors.iter().enumerate().skip(1) {
+                for position in 0..self.blocks[index].params.len() {
+                    let param = self.blocks[index].params[position];
+                    let args = self.arguments(from, position).map(|arg| self.source(arg));
+                    let mut others = args.filter(|&arg| arg != param);
+                    let first = others.next().filter(|_| self.def(param) == Def::Pinned);
+                    let only = first.filter(|&first| others.all(|arg| arg == first));
+                    drop(others);
+                    if let Some(only) = only {
+                        self.values[param.index()].0 = Def::Copy(only);
+                        self.note(Rule::SingleSource);
+                        changed = true;
+                    }
                 }
             }
         }
     }
 
-    fn used(&self, sources: &[Vec<Value>]) -> Vec<bool> {
-        let mut needs: Vec<Vec<Value>> = sources.to_vec();
+    fn used(&self, predecessors: &[Predecessors]) -> Vec<bool> {
+        let mut origins = vec![Origin::Given; self.value_count()];
+        let mut used = vec![false; self.value_count()];
         let mut pending = Vec::new();
-        for block in &self.blocks {
-            for effect in &block.effects {
-                match effect {
-                    Effect::Load { dst, .. } | Effect::Divide { dst, .. } => {
-                        needs[dst.index()] = effect.operands()
-                    }
-                    _ => pending.extend(effect.operands()),
-                }
-                pending
-                    .extend(effect.exit().into_iter().flat_map(|exit| self.exits[exit].values()));
+        let mut need = |pending: &mut Vec<Value>, value: Value| {
+            if !std::mem::replace(&mut used[value.index()], true) {
+                pending.push(value);
             }
-            match &block.end {
-                End::Open | End::Jump(..) => {}
-                End::Branch(test, ..) => pending.push(*test),
-                End::Switch(key, _, exit) => {
-                    pending.extend(self.exits[*exit].values().chain([*key]))
+        };
+        for (block, index) in self.blocks.iter().zip(0..) {
+            for (param, position) in block.params.iter().zip(0..) {
+                origins[param.index()] = Origin::Parameter(index, position);
+            }
+            for (effect, position) in block.effects.iter().zip(0..) {
+                match effect.only_result() {
+                    Some(dst) => origins[dst.index()] = Origin::Result(index, position),
+                    None => effect.operands().iter().for_each(|&value| need(&mut pending, value)),
                 }
-                End::Exit(exit) => pending.extend(self.exits[*exit].values()),
-                End::Return(values) => pending.extend(values),
+            }
+            if !matches!(block.end, End::Jump(..)) {
+                block.end.operands().iter().for_each(|&value| need(&mut pending, value));
+            }
+            for exit in block.effects.iter().filter_map(Effect::exit).chain(block.end.exit()) {
+                self.exits[exit].values().for_each(|value| need(&mut pending, value));
             }
         }
-        let mut used = vec![false; self.value_count()];
         while let Some(value) = pending.pop() {
-            if !std::mem::replace(&mut used[value.index()], true) {
-                match self.def(value) {
-                    Def::Pinned => pending.extend(&needs[value.index()]),
-                    def => pending.extend(def.operands()),
+            let need = |value| need(&mut pending, value);
+            match (self.def(value), origins[value.index()]) {
+                (Def::Pinned, Origin::Parameter(block, position)) => {
+                    self.arguments(&predecessors[block as usize], position as usize).for_each(need)
                 }
+                (Def::Pinned, Origin::Result(block, position)) => {
+                    let effect = &self.blocks[block as usize].effects[position as usize];
+                    effect.operands().into_iter().for_each(need);
+                }
+                (def, _) => def.mentions().for_each(need),
             }
         }
         used

@@ -13,7 +13,7 @@ use super::Translator;
 use super::merge::places;
 use super::path::{Held, Path};
 use crate::compiler::region::{Body, NodeId};
-use crate::compiler::ssa::{BlockId, Effect, End, Value};
+use crate::compiler::ssa::{BlockId, Effect, End, Rule, Value};
 
 /// What both arms together may cost: operations and selects for values that will be read.
 const MAX_WORK: usize = 6;
@@ -55,6 +55,7 @@ impl Translator<'_> {
                 path.held.iter_mut().filter(|(_, held)| [test, opposite].contains(&held.value))
             {
                 held.value = self.f.constant(u64::from(held.value == [test, opposite][arm]));
+                self.f.note(Rule::KnownFlag);
             }
             path
         });
@@ -96,7 +97,10 @@ impl Translator<'_> {
     }
 
     fn is_short(&self, id: NodeId, fork: &Fork, arms: [&Path; 2]) -> bool {
-        let effects = || arms.iter().flat_map(|arm| &self.f.block(arm.block).effects);
+        let effects = || {
+            let all = arms.iter().flat_map(|arm| &self.f.block(arm.block).effects);
+            all.filter(|effect| !self.f.is_check(effect))
+        };
         if arms[0].tops != arms[1].tops
             || !effects().all(|effect| matches!(effect, Effect::Load { .. }))
         {
@@ -138,6 +142,7 @@ impl Translator<'_> {
             self.f.block_mut(fork.parent).effects.extend(loads);
         }
         self.f.block_mut(fork.parent).end = End::Open;
+        self.f.note(Rule::IfConversion);
         let unpaid = arms[0].unpaid.min(arms[1].unpaid);
         let mut joined = Path { block: fork.parent, held: Vec::new(), unpaid, ..arms[0].clone() };
         for place in places(arms) {

@@ -1,4 +1,4 @@
-//! Guards, and the records that give the interpreter its state back when one fails.
+//! The records that give the interpreter its state back when native code leaves.
 
 use bootlace_runtime::ir::{Pc, Width};
 use bootlace_runtime::{Arrival, Resume};
@@ -8,13 +8,7 @@ use super::{Left, Translator};
 use crate::compiler::abi;
 use crate::compiler::exit::{Exit, Reason, Sum};
 use crate::compiler::region::{Body, Node};
-use crate::compiler::ssa::{Effect, End, ExitId, Value};
-
-/// Cranelift computes a pure value where it is first used, so each exit repeats the work for values
-/// that only exits use. A place whose value needs more operations than this is stored instead.
-const MAX_DEFERRED: usize = 10;
-/// How many proven bounds a path remembers.
-const MAX_BOUNDS: usize = 16;
+use crate::compiler::ssa::{End, ExitId};
 
 /// A place where the interpreter can take over.
 #[derive(Clone, Copy)]
@@ -28,16 +22,6 @@ impl Point<'_> {
     pub fn before(node: &Node) -> Self {
         let (pc, arrival) = node.address();
         Self::Start(pc, arrival)
-    }
-}
-
-impl Path {
-    /// Notes that `test` is 1 from here on.
-    pub fn learn(&mut self, test: Value) {
-        if self.bounds.len() == MAX_BOUNDS {
-            self.bounds.remove(0);
-        }
-        self.bounds.push(test);
     }
 }
 
@@ -99,44 +83,5 @@ impl Translator<'_> {
         let exit = self.exit(path, point, reason);
         self.end(path, End::Exit(exit));
         Left
-    }
-
-    /// Whether the guards on a path have shown that `test` is 1.
-    pub(super) fn is_proven(&self, path: &Path, test: Value) -> bool {
-        self.f.as_constant(test) == Some(1)
-            || path.bounds.iter().any(|&known| self.f.implies(known, test))
-    }
-
-    /// Goes on only if `test`, which is 0 or 1, is 1.
-    pub(super) fn guard(&mut self, path: &mut Path, test: Value, point: Point<'_>, reason: Reason) {
-        if self.is_proven(path, test) {
-            return;
-        }
-        path.learn(test);
-        self.mark_computed(test);
-        self.settle(path);
-        let exit = self.exit(path, point, reason);
-        self.emit(path, Effect::Guard { test, exit });
-    }
-
-    /// Stores the places that an exit would have to work hard for.
-    pub(super) fn settle(&mut self, path: &mut Path) {
-        let is_deferred =
-            |value: Value| !self.computed.get(value.index()).is_some_and(|&done| done);
-        let heavy = path.held.iter().filter(|(_, held)| {
-            held.dirty && self.f.operations(held.value, MAX_DEFERRED, is_deferred) > MAX_DEFERRED
-        });
-        let heavy: Vec<_> = heavy.map(|held| held.0).collect();
-        self.flush(path, |place| heavy.contains(&place));
-    }
-
-    pub(super) fn mark_computed(&mut self, value: Value) {
-        self.computed.resize(self.f.value_count(), false);
-        let mut pending = smallvec::SmallVec::<[Value; 8]>::from_elem(value, 1);
-        while let Some(value) = pending.pop() {
-            if !std::mem::replace(&mut self.computed[value.index()], true) {
-                pending.extend(self.f.def(value).operands());
-            }
-        }
     }
 }

@@ -7,13 +7,13 @@
 //! store i32 [a], (load i32 [a] & ~255) + byte   =>   store i8 [a], byte
 //! ```
 
-use bootlace_runtime::ir::BinOp::{Add, And, Or};
+use bootlace_runtime::ir::BinOp::{Add, Eq, Or};
 use bootlace_runtime::ir::Width::{W8, W16};
 use bootlace_runtime::ir::{SpaceId, Width};
 
 use super::Translator;
 use super::path::Path;
-use crate::compiler::ssa::{Address, Def, Value};
+use crate::compiler::ssa::{Address, Def, Rule, Value};
 
 const MAX_CONTENTS: usize = 6;
 
@@ -66,20 +66,34 @@ impl Translator<'_> {
         });
     }
 
-    /// The narrowest store that turns `old` into `new`, as its width and its value.
-    pub(super) fn changed_part(&mut self, old: Value, new: Value, width: Width) -> (Width, Value) {
+    /// In checked mode, makes native code test that memory holds what is remembered.
+    pub(super) fn check_content(&mut self, path: &Path, known: Content) {
+        if self.f.checked {
+            let actual = self.load(path, known.width, known.at);
+            self.f.check(path.block, |f| f.bin(Eq, actual, known.value));
+        }
+    }
+
+    /// The width and the value of a narrower store that turns `old` into `new`, if there is one.
+    pub(super) fn changed_part(
+        &mut self,
+        path: &Path,
+        old: Content,
+        new: Value,
+    ) -> Option<(Width, Value)> {
         let (a, b) = match self.f.def(new) {
             Def::Bin(Add | Or, _, a, b) => (a, b),
             _ => (new, self.f.constant(0)),
         };
-        let keeps = |value: Value, low: Width| matches!(self.f.def(value), Def::Bin(And, _, of, mask) if of == old && self.f.as_constant(mask) == Some(width.mask() & !low.mask()));
-        let parts = [W8, W16]
-            .into_iter()
-            .filter(|&low| low < width)
-            .flat_map(|low| [(low, a, b), (low, b, a)]);
-        let mut parts =
-            parts.filter(|&(low, rest, part)| keeps(rest, low) && self.f.bits(part) <= low.mask());
-        parts.next().map_or((width, new), |(low, _, part)| (low, part))
+        let lows = [W8, W16].into_iter().filter(|&low| low < old.width);
+        let (low, _, part) =
+            lows.flat_map(|low| [(low, a, b), (low, b, a)]).find(|&(low, rest, part)| {
+                self.f.masked(rest) == Some((old.value, old.width.mask() & !low.mask()))
+                    && self.f.bits(part) <= low.mask()
+            })?;
+        self.f.note(Rule::NarrowStore);
+        self.check_content(path, old);
+        Some((low, part))
     }
 
     /// `value & mask` as a narrow load, if `value` is still in memory. A wide load of bytes that
@@ -87,6 +101,10 @@ impl Translator<'_> {
     pub(super) fn low_part(&mut self, path: &Path, value: Value, mask: Value) -> Option<Value> {
         let low = [W8, W16].into_iter().find(|low| self.f.as_constant(mask) == Some(low.mask()))?;
         let known = path.contents.iter().find(|known| known.value == value && known.width > low)?;
-        (self.f.def(value) == Def::Pinned).then(|| self.load(path, low, known.at))
+        (self.f.def(value) == Def::Pinned).then(|| {
+            self.f.note(Rule::NarrowLoad);
+            self.check_content(path, *known);
+            self.load(path, low, known.at)
+        })
     }
 }

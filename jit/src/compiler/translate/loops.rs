@@ -11,7 +11,7 @@ use super::path::{Held, MAX_VALUES, Path, Top};
 use crate::compiler::region::epochs::Epoch;
 use crate::compiler::region::liveness::Place;
 use crate::compiler::region::{Node, NodeId, Way};
-use crate::compiler::ssa::{BlockId, End, Value};
+use crate::compiler::ssa::{BlockId, Bounds, End, Value};
 
 #[derive(Clone)]
 pub struct Header {
@@ -94,7 +94,7 @@ impl Translator<'_> {
             path.fuel = param(self, u64::MAX);
         }
         (path.block, path.unpaid) = (header.block, 0);
-        path.bounds.clear();
+        path.bounds = Bounds::default();
         path.contents.clear();
         self.f.block_mut(header.block).params = params;
         self.headers.insert(id, header);

@@ -14,7 +14,7 @@ use crate::compiler::exit::Reason;
 use crate::compiler::region::NodeId;
 use crate::compiler::region::alias::Access;
 use crate::compiler::region::liveness::Place;
-use crate::compiler::ssa::{Address, Helper, Value};
+use crate::compiler::ssa::{Address, Helper, Rule, Value};
 
 impl<'a> Translator<'a> {
     pub(super) fn space(&self, id: SpaceId) -> &'a Space {
@@ -37,7 +37,11 @@ impl<'a> Translator<'a> {
         let access = &self.plan.accesses[&at];
         let at = match access {
             &Access::Cells(offset) => return Ok(self.read_cells(path, offset, width)),
-            _ if let Some(known) = path.content(space, address, width) => return Ok(known.value),
+            _ if let Some(known) = path.content(space, address, width) => {
+                self.f.note(Rule::ForwardedLoad);
+                self.check_content(path, known);
+                return Ok(known.value);
+            }
             &Access::Direct(offset) => Address::fixed(offset),
             Access::Guarded(guard) => {
                 self.guarded(path, &Site { space, width, stores: false, guard }, address, point)?
@@ -80,7 +84,7 @@ impl<'a> Translator<'a> {
         let value = self.f.truncate(value, width);
         let old = path.content(space, address, width);
         let (size, part) =
-            old.map_or((width, value), |old| self.changed_part(old.value, value, width));
+            old.and_then(|old| self.changed_part(path, old, value)).unwrap_or((width, value));
         self.store(path, size, at, part);
         self.overwrite(path, space, address, width);
         if !access.may_reach_stack() && size == width {

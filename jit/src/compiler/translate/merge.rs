@@ -32,7 +32,7 @@ impl Translator<'_> {
         let block = self.f.new_block(cold);
         let mut args = vec![Vec::new(); paths.len()];
         let mut merged = Path { block, held: Vec::new(), ..paths[0].clone() };
-        merged.bounds.retain(|bound| paths.iter().all(|path| path.bounds.contains(bound)));
+        paths.iter().for_each(|path| merged.bounds.meet(&path.bounds));
         merged.contents.retain(|known| paths.iter().all(|path| path.contents.contains(known)));
 
         for place in places(&paths) {

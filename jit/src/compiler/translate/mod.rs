@@ -14,6 +14,7 @@ mod choice;
 mod exits;
 mod forward;
 mod fuel;
+mod guards;
 mod loops;
 mod memory;
 mod merge;

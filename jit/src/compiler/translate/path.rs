@@ -3,15 +3,14 @@
 //! Invariant: a place that is not held, or is held and not dirty, has its value in memory.
 
 use bootlace_runtime::ir::{StackId, Width};
-use smallvec::SmallVec;
 
 use super::Translator;
 use super::forward::Content;
 use crate::compiler::region::liveness::Place;
-use crate::compiler::ssa::{Address, BlockId, Effect, End, Value};
+use crate::compiler::ssa::{Address, BlockId, Bounds, Effect, End, Value};
 
-/// How many values are held, besides constants. More than the processor has registers for would
-/// only be spilled, and a place's own memory serves better for that.
+/// How many integers are held, besides constants, and how many floats. More than the processor has
+/// registers for would only be spilled, and a place's own memory serves better for that.
 pub const MAX_VALUES: usize = 13;
 /// Every exit records what is held, so this bounds the size of exits.
 const MAX_HELD: usize = 64;
@@ -39,8 +38,7 @@ pub struct Path {
     /// The fuel, before `unpaid` blocks are taken from it.
     pub fuel: Value,
     pub unpaid: u64,
-    /// The tests of the latest guards.
-    pub bounds: SmallVec<[Value; 8]>,
+    pub bounds: Bounds,
     pub contents: Vec<Content>,
 }
 
@@ -140,10 +138,16 @@ impl Translator<'_> {
     /// Lets go of the places used longest ago, when there are too many.
     pub(super) fn relieve(&mut self, path: &mut Path) {
         while path.held.len() > MAX_VALUES {
-            let mut values =
-                path.held.iter().filter(|(_, held)| self.f.as_constant(held.value).is_none());
-            let oldest = match values.next() {
-                Some(oldest) if values.count() >= MAX_VALUES => oldest.0,
+            // For integers and for floats, the oldest place and how many there are.
+            let mut kinds = [(None, 0); 2];
+            for &(place, Held { value, .. }) in &path.held {
+                if self.f.as_constant(value).is_none() {
+                    let (oldest, count) = &mut kinds[usize::from(self.f.is_float(value))];
+                    (*oldest, *count) = (oldest.or(Some(place)), *count + 1);
+                }
+            }
+            let oldest = match kinds.into_iter().find(|kind| kind.1 > MAX_VALUES) {
+                Some((Some(oldest), _)) => oldest,
                 _ if path.held.len() > MAX_HELD => path.held[0].0,
                 _ => return,
             };

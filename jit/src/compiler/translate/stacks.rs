@@ -3,6 +3,8 @@
 //! Invariant: a slot is touched only if its epoch's check has shown it to exist, or it falls in the
 //! padding under a hidden stack.
 
+use std::ops::Range;
+
 use bootlace_runtime::Stack;
 use bootlace_runtime::ir::BinOp::{Add, LeU, LtU, Shl, ShrU, Sub};
 use bootlace_runtime::ir::StackId;
@@ -16,7 +18,7 @@ use crate::compiler::exit::Reason;
 use crate::compiler::region::NodeId;
 use crate::compiler::region::epochs::{self, Epoch};
 use crate::compiler::region::liveness::Place;
-use crate::compiler::ssa::{Address, Value};
+use crate::compiler::ssa::{Address, Rule, Value};
 
 impl<'a> Translator<'a> {
     pub(super) fn stack(&self, id: StackId) -> &'a Stack {
@@ -67,17 +69,24 @@ impl<'a> Translator<'a> {
         point: Point<'_>,
     ) {
         path.tops[id.index()] = Top { base: top, cells: 0 };
-        let (stack, zone, reach) = (
-            self.stack(id),
-            &self.plan.zones[id.index()],
-            self.epochs[id.index()].unchecked(epoch),
-        );
-        if reach.is_empty() {
-            return;
+        let epochs = &self.epochs[id.index()];
+        let (reach, unchecked) = (epochs.reach(epoch), epochs.unchecked(epoch));
+        if !unchecked.is_empty() {
+            let fits = self.fits(id, top, unchecked);
+            self.guard(path, fits, point, Reason::Depth);
+        } else if self.f.checked && !reach.is_empty() {
+            let fits = self.fits(id, top, reach);
+            self.f.note(Rule::SharedDepthCheck);
+            self.f.check(path.block, |_| fits);
         }
+    }
+
+    /// Whether the cells `reach`, counted from `top`, lie in a stack's zone.
+    fn fits(&mut self, id: StackId, top: Value, reach: Range<i32>) -> Value {
+        let (stack, zone) = (self.stack(id), &self.plan.zones[id.index()]);
         let lowest = zone.start as i64 - (i64::from(reach.start) << stack.width.shift());
         let highest = zone.end as i64 - (i64::from(reach.end) << stack.width.shift());
-        let fits = if highest < lowest {
+        if highest < lowest {
             self.f.constant(0)
         } else if lowest <= stack.bottom as i64 {
             self.f.bin_constant(LeU, W64, top, highest as u64)
@@ -87,8 +96,7 @@ impl<'a> Translator<'a> {
         } else {
             let above = self.f.bin_constant(Sub, W64, top, lowest as u64);
             self.f.bin_constant(LeU, W64, above, (highest - lowest) as u64)
-        };
-        self.guard(path, fits, point, Reason::Depth);
+        }
     }
 
     /// Whether a slot may be loaded and stored when the top is at `top`.

@@ -53,10 +53,7 @@ impl Translator<'_> {
                 Some(self.f.bin(op, width, a, b))
             }
             Inst::Bin { op, width, .. } => Some(self.f.bin(op, width, a, b)),
-            Inst::Float { op, .. } => {
-                let op = self.f.constant(op as u64);
-                Some(self.helper(path, Helper::Float, vec![op, a, b]))
-            }
+            Inst::Float { op, .. } => Some(self.f.float(path.block, op, a, b)),
             Inst::Select { .. } => Some(self.f.select(a, b, c)),
             Inst::DivideWide { .. } if self.f.as_constant(a) == Some(0) => {
                 Some(self.divide(path, BinOp::DivU, W64, [b, c], point)?)
@@ -163,39 +160,9 @@ impl Translator<'_> {
         }
         let nonzero = self.f.test(b);
         self.guard(path, nonzero, point, Reason::Trap);
-        let (a, b) = if width < W32 {
-            self.f.widen(op, width, a, b)
-        } else {
-            (self.f.truncate(a, width), b)
-        };
-        let result = match self.f.as_constant(b) {
-            Some(_) => self.f.bin(op, width.max(W32), a, b),
-            None => self.divide_by_variable(path, op, width, [a, b]),
-        };
-        let result = self.f.truncate(result, width);
-        self.f.note_quotient(result, op, width.max(W32), [a, b]);
-        Ok(result)
-    }
-
-    fn divide_by_variable(
-        &mut self,
-        path: &Path,
-        op: BinOp,
-        width: Width,
-        [a, b]: [Value; 2],
-    ) -> Value {
-        let wide = width.max(W32);
-        // The processor traps when the least number is divided by -1.
-        let overflows = op == BinOp::DivS && width == wide;
-        let minus_one = if overflows {
-            self.f.bin_constant(BinOp::Eq, wide, b, u64::MAX)
-        } else {
-            self.f.constant(0)
-        };
-        let one = self.f.constant(1);
-        let (b, dst) = (self.f.select(minus_one, one, b), self.f.pinned(wide.mask()));
-        self.emit(path, Effect::Divide { dst, op, width: wide, a, b });
-        let negated = self.f.negate(a, wide);
-        self.f.select(minus_one, negated, dst)
+        if self.f.as_constant(b).is_none() {
+            self.mark_computed(a);
+        }
+        Ok(self.f.divide(path.block, op, width, [a, b]))
     }
 }

@@ -9,7 +9,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use bootlace_runtime::ir::BinOp::{Add, Eq, LeU, Or, Shl, Sub};
+use bootlace_runtime::ir::BinOp::{Add, And, Eq, LeU, Or, Shl, Sub};
 use bootlace_runtime::ir::Width::{W32, W64};
 use bootlace_runtime::ir::{SpaceId, StackId, Width};
 use bootlace_runtime::layout::Popped;
@@ -19,7 +19,7 @@ use super::path::{Path, on};
 use super::{Left, Translator};
 use crate::compiler::exit::Reason;
 use crate::compiler::region::alias::Guard;
-use crate::compiler::ssa::{Address, Def, Value};
+use crate::compiler::ssa::{Address, Def, Rule, Value};
 
 /// A guard keeps this far from an end of its window, so that it also serves the addresses near its
 /// own. That is only done where nothing has been seen within the second distance of the end.
@@ -135,12 +135,15 @@ impl Translator<'_> {
                 );
             }
         }
-        let cannot_wrap = self.f.bin_constant(LeU, width, variable, width.mask() - addend);
+        let cannot_wrap = |this: &mut Self| {
+            let test = this.f.bin_constant(LeU, width, variable, width.mask() - addend);
+            this.is_proven(path, test)
+        };
         // The constant goes into the instruction, unless the sum may have wrapped at 32 bits.
         let (index, start) = match &windows[..] {
             [] => return Err(self.leave(path, point, Reason::Address)),
-            _ if width == W64 || self.is_proven(path, cannot_wrap) => (variable, addend),
             [only] if addend <= *only.start() => (variable, addend),
+            _ if width == W64 || cannot_wrap(self) => (variable, addend),
             _ => (address, 0),
         };
         let offset = (start << space.shift).wrapping_add(space.base as u64) as i64;
@@ -151,13 +154,23 @@ impl Translator<'_> {
         }
         if !self.is_proven(path, needed) {
             self.guard(path, inside, point, Reason::Address);
-            // The accesses near this one compare the scaled index.
-            if scaled.is_some()
-                && let Some((_, most)) = self.f.with_constant(inside, LeU, self.f.width(index))
-            {
-                path.learn(self.f.bin_constant(LeU, width, variable, most << by));
-            }
         }
+        if scaled.is_some() {
+            self.f.note(Rule::ScaledIndex);
+        }
+        self.f.check(path.block, |f| {
+            let mut inside = f.0.constant(0);
+            for window in &windows {
+                let index = f.bin_constant(Sub, address, *window.start());
+                let here = f.bin_constant(LeU, index, window.end() - window.start());
+                inside = f.bin(Or, inside, here);
+            }
+            let meant =
+                Address { index: Some(address), shift: space.shift, offset: space.base as i64 };
+            let (meant, used) = (f.offset(meant), f.offset(at));
+            let same = f.bin(Eq, meant, used);
+            f.bin(And, inside, same)
+        });
         if site.guard.checks_code {
             let map = self.guest.state.layout().code_map() as i64 - space.base as i64;
             let marks =

@@ -7,12 +7,12 @@
 //! unless i < 100 exit; ... load [(i + 1) & 0xFFFF]   =>   ... load [i + 1]
 //! ```
 
-use bootlace_runtime::ir::BinOp::{Add, And, LeU, LtU};
+use bootlace_runtime::ir::BinOp::{Add, And, Eq, LeU};
 use bootlace_runtime::ir::Width::{self, W8, W16, W32};
 
 use super::Translator;
 use super::path::Path;
-use crate::compiler::ssa::{Def, Value};
+use crate::compiler::ssa::{Rule, Value};
 
 impl Translator<'_> {
     /// `value` as a plain sum of the width `wide`, if it is a narrow sum that cannot have wrapped.
@@ -21,12 +21,12 @@ impl Translator<'_> {
         let width = [W8, W16].into_iter().find(|width| width.mask() == mask)?;
         let (start, step) = self.f.with_constant(sum, Add, W32)?;
         let (start, step) = (self.f.truncate(start, width), step & mask);
-        let leaves_room = |&known: &Value| match self.f.def(known) {
-            Def::Bin(LeU | LtU, _, bounded, most) if bounded == start => {
-                self.f.as_constant(most).is_some_and(|most| most <= mask - step)
-            }
-            _ => false,
-        };
-        path.bounds.iter().any(leaves_room).then(|| self.f.bin_constant(Add, wide, start, step))
+        let leaves_room = self.f.bin_constant(LeU, W32, start, mask - step);
+        self.is_proven(path, leaves_room).then(|| {
+            let sum = self.f.bin_constant(Add, wide, start, step);
+            self.f.note(Rule::UnwrappedSum);
+            self.f.check(path.block, |f| f.bin(Eq, sum, value));
+            sum
+        })
     }
 }
