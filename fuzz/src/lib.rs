@@ -12,10 +12,10 @@ pub use assembler::assemble;
 pub use engines::compare;
 pub use reader::read;
 
-/// Reads a program that can open no file.
+/// Reads a program that can open no file, and is compiled in checked mode.
 fn module(strategy: Strategy, name: &str, bytes: &[u8]) -> Result<Module, Error> {
     let language = Language::from_path(name).expect("the extension names a language");
-    Module::new(&Engine::new(strategy), language, name, bytes)
+    Module::new(&Engine::new(strategy).checked(true), language, name, bytes)
 }
 
 /// Whether the file is Forth source, whose compiler is a large guest program.
