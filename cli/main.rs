@@ -7,6 +7,7 @@
 mod asm;
 mod bench;
 mod boot;
+mod cache;
 mod check;
 mod compile;
 mod completions;
@@ -55,6 +56,7 @@ subcommands! {
     Boot(boot::Command),
     M1pp(m1pp::Command),
     Asm(asm::Command),
+    Cache(cache::Command),
     Completions(completions::Command),
 }
 

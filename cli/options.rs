@@ -50,7 +50,9 @@ impl RunOptions {
             EngineName::Interp => Strategy::Interpreter,
         };
         let checked = std::env::var_os("BOOTLACE_CHECKED").is_some_and(|value| value == "1");
-        Engine::new(strategy).checked(checked).grant_all_files().profile(self.profile.profiling())
+        let engine = Engine::new(strategy).checked(checked).background_compiler(true);
+        let engine = engine.grant_all_files().profile(self.profile.profiling());
+        crate::cache::folder().into_iter().fold(engine, Engine::cache_folder)
     }
 
     /// What must be known when the instance is made.

@@ -176,11 +176,15 @@ pub fn advise(message: &str, advice: &str) {
 pub fn stats(stats: &Stats, fuel_used: Option<u64>) {
     let mut rows = vec![
         ("compile time", format!("{:.3} ms", stats.compile_time.as_secs_f64() * 1e3)),
+        ("waiting for the compiler", format!("{:.3} ms", stats.wait_time.as_secs_f64() * 1e3)),
         ("regions", stats.regions.to_string()),
+        ("cache hits", stats.cached_regions.to_string()),
         ("code size", format!("{} bytes", stats.code_bytes)),
         ("exits to the interpreter", stats.exits.to_string()),
         ("invalidations", stats.invalidations.to_string()),
     ];
+    let panics = Some(stats.compiler_panics).filter(|&panics| panics > 0);
+    rows.extend(panics.map(|panics| ("compiler panics", panics.to_string())));
     rows.extend(fuel_used.map(|fuel| ("fuel used", fuel.to_string())));
     let lines: Vec<_> = rows.iter().map(|(name, value)| format!("{name:<26}{value}")).collect();
     say(&lines.join("\n"));

@@ -1,15 +1,15 @@
 //! The settings that modules and their instances share.
 
-use std::path::PathBuf;
+use std::path::{self, PathBuf};
 use std::sync::Arc;
 
-use bootlace_jit::{Options, Policy};
+use bootlace_jit::{Delivery, Library, Options, Policy};
 use bootlace_runtime::{FileAccess, Tier};
 
 use crate::host::Functions;
-use crate::{Caller, HostError, Profiling};
+use crate::{Caller, HostError, Language, Profiling};
 
-/// All of an instance's native code must lie within reach of a 32-bit call.
+/// The highest limit on an instance's native code.
 const MAX_CODE: usize = 1 << 30;
 
 /// How guest code is run. Every strategy gives the same results and uses the same fuel.
@@ -33,6 +33,8 @@ pub struct Engine {
     code_limit: Option<usize>,
     profiling: Profiling,
     checked: bool,
+    delivery: Delivery,
+    cache_folder: Option<PathBuf>,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
     pub(crate) forth: Arc<bootlace_forth::Settings>,
@@ -50,6 +52,30 @@ impl Engine {
     pub fn code_limit(mut self, bytes: usize) -> Self {
         self.code_limit = Some(bytes);
         self
+    }
+
+    /// Compiles on a thread of the library's while the guest goes on, if there is more than one
+    /// core. The process gets one such thread when it is first needed, and never waits for it.
+    /// Results and fuel do not depend on it. [`Strategy::Jit`] always compiles at once.
+    #[must_use]
+    pub fn background_compiler(self, enabled: bool) -> Self {
+        Self { delivery: if enabled { Delivery::Background } else { Delivery::AtOnce }, ..self }
+    }
+
+    /// Keeps native code in `folder`, so that a later process can start with it. A module's code is
+    /// saved when an instance that has compiled some is dropped. The folder is made if need be, and
+    /// is ignored if another user could write to it. Losing it changes only speed.
+    #[must_use]
+    pub fn cache_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { cache_folder: path::absolute(folder.into()).ok(), ..self }
+    }
+
+    /// For Bootlace's own tests: holds each compiled region back while the interpreter offers this
+    /// many more blocks, as the compiler thread would for an unknown number.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn deliver_after(self, offers: u32) -> Self {
+        Self { delivery: Delivery::After(offers), ..self }
     }
 
     /// Records more about native code, for [`crate::Instance::regions`] and for `perf`.
@@ -114,16 +140,43 @@ impl Engine {
         self
     }
 
+    fn code_bytes(&self) -> usize {
+        self.code_limit.map_or(Options::default().code_limit, |bytes| bytes.min(MAX_CODE))
+    }
+
+    /// Makes the library for the native code of the program that is called `name`.
+    pub(crate) fn library(&self, language: Language, name: &str) -> Arc<Library> {
+        let cache = self.cache_folder.clone().map(|folder| {
+            // What a program includes may depend on the working folder. Code that was made with no
+            // profile is kept apart, as it is slower.
+            let within = std::env::current_dir().unwrap_or_default();
+            (folder, format!("{language:?} {:?} {within:?} {name}", self.strategy).into_bytes())
+        });
+        Arc::new(Library::new(self.code_bytes(), cache))
+    }
+
+    /// Makes a tier for a guest that is not an instance of a module.
     pub(crate) fn tier(&self) -> Option<Box<dyn Tier>> {
+        self.shared_tier(&Arc::new(Library::new(self.code_bytes(), None)))
+    }
+
+    pub(crate) fn shared_tier(&self, library: &Arc<Library>) -> Option<Box<dyn Tier>> {
         let policy = match self.strategy {
             Strategy::Auto => Policy::Hot,
             Strategy::Jit => Policy::Eager,
             Strategy::Interpreter => return None,
         };
-        let defaults = Options::default();
-        let code_limit = self.code_limit.map_or(defaults.code_limit, |bytes| bytes.min(MAX_CODE));
         let Profiling { timed, perf_map, stage } = self.profiling;
-        let checked = self.checked;
-        bootlace_jit::tier(Options { policy, timed, perf_map, listing: stage, code_limit, checked })
+        let options = Options {
+            policy,
+            delivery: self.delivery,
+            code_limit: self.code_bytes(),
+            perf_map,
+            timed,
+            listing: stage,
+            checked: self.checked,
+            ..Options::default()
+        };
+        Some(bootlace_jit::shared_tier(options, Arc::clone(library)))
     }
 }

@@ -47,11 +47,19 @@ impl InstanceOptions {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Stats {
-    /// Time spent compiling.
+    /// Time spent compiling, on any thread.
     pub compile_time: Duration,
-    /// Regions compiled, counting each recompilation.
+    /// The part of that time for which the guest has waited.
+    pub wait_time: Duration,
+    /// Regions of native code that it has used, counting each recompilation.
     pub regions: u64,
-    /// Bytes of native code made.
+    /// Those of them that were compiled for another instance of the module.
+    pub shared_regions: u64,
+    /// Those of them that came from the cache on disk.
+    pub cached_regions: u64,
+    /// Regions that were left to the interpreter because the compiler panicked. Each is a bug.
+    pub compiler_panics: u64,
+    /// Bytes of native code in those regions.
     pub code_bytes: u64,
     /// Times that native code handed control to the interpreter.
     pub exits: u64,
@@ -92,8 +100,9 @@ impl Instance {
     /// Makes an instance.
     pub fn with_options(module: &Module, options: &InstanceOptions) -> Result<Self, Error> {
         static MADE: AtomicU64 = AtomicU64::new(0);
+        let tier = module.engine.shared_tier(&module.library);
         Ok(Self {
-            machine: Machine::new(module.guest(options.setup.clone())?, module.engine.tier()),
+            machine: Machine::new(module.guest(options.setup.clone())?, tier),
             limits: Limits::default(),
             timeout: None,
             functions: Arc::clone(&module.engine.functions),
@@ -183,7 +192,11 @@ impl Instance {
         let stats = self.machine.tier().map(|tier| tier.stats()).unwrap_or_default();
         Stats {
             compile_time: stats.compile_time,
+            wait_time: stats.wait_time,
             regions: stats.regions,
+            shared_regions: stats.shared_regions,
+            cached_regions: stats.cached_regions,
+            compiler_panics: stats.compiler_panics,
             code_bytes: stats.code_bytes,
             exits: stats.exits,
             invalidations: stats.invalidations,

@@ -3,17 +3,19 @@
 use std::fmt;
 use std::sync::Arc;
 
-use bootlace_jit::Stage;
+use bootlace_jit::{Library, Stage};
 use bootlace_runtime::{Guest, Loader, Program, Setup};
 
 use crate::languages::File;
 use crate::{Diagnostic, Engine, Error, Language};
 
-/// A program that has been read and checked. Clones share it.
+/// A program that has been read and checked. Clones share it, and its instances share their native
+/// code, on any thread.
 #[derive(Clone)]
 pub struct Module {
     pub(crate) engine: Engine,
     pub(crate) program: Arc<dyn Program>,
+    pub(crate) library: Arc<Library>,
     language: Language,
 }
 
@@ -50,7 +52,12 @@ impl Module {
         let program =
             (language.entry().load)(&File { name, bytes: bytes.as_ref(), engine }, &loader)
                 .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
-        Ok(Self { engine: engine.clone(), program, language })
+        Ok(Self {
+            engine: engine.clone(),
+            program,
+            library: engine.library(language, name),
+            language,
+        })
     }
 
     /// The language that it is in.

@@ -58,6 +58,8 @@ typedef enum BootlaceErrorKind {
   BOOTLACE_ERROR_KIND_INTERRUPTED,
   // The guest's input or output failed.
   BOOTLACE_ERROR_KIND_IO,
+  // The library has a bug. An instance that was in use should only be freed.
+  BOOTLACE_ERROR_KIND_INTERNAL,
 } BootlaceErrorKind;
 
 // The instance that is calling a host function. It lasts until the function returns.
@@ -128,6 +130,14 @@ struct BootlaceError *bootlace_engine_dialect(struct BootlaceEngine *engine, uin
 
 // Sets the bytes of native code that each instance may hold. What does not fit is interpreted.
 void bootlace_engine_code_limit(struct BootlaceEngine *engine, size_t bytes);
+
+// Says whether to compile on a thread of the library's while the guest goes on. By default the
+// library starts no thread. Once it has started one, it must not be unloaded.
+void bootlace_engine_background_compiler(struct BootlaceEngine *engine, bool enabled);
+
+// Keeps native code in `folder` for later processes. It is saved when an instance is freed.
+struct BootlaceError *bootlace_engine_cache_folder(struct BootlaceEngine *engine,
+                                                   const char *folder);
 
 // Frees an engine, or does nothing for NULL.
 void bootlace_engine_free(struct BootlaceEngine *engine);

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 
 use bootlace::{Dialect, Engine, Error, Language, Module, Strategy};
 
-use crate::error::{BootlaceError, attempt};
+use crate::error::{BootlaceError, attempt, free};
 use crate::raw;
 
 /// Interpret at once, and compile what proves hot.
@@ -97,10 +97,28 @@ pub extern "C" fn bootlace_engine_code_limit(engine: &mut BootlaceEngine, bytes:
     engine.change(|engine| engine.code_limit(bytes));
 }
 
+/// Says whether to compile on a thread of the library's while the guest goes on. By default the
+/// library starts no thread. Once it has started one, it must not be unloaded.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_background_compiler(engine: &mut BootlaceEngine, enabled: bool) {
+    engine.change(|engine| engine.background_compiler(enabled));
+}
+
+/// Keeps native code in `folder` for later processes. It is saved when an instance is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_engine_cache_folder(
+    engine: &mut BootlaceEngine,
+    folder: *const c_char,
+) -> Option<Box<BootlaceError>> {
+    // SAFETY: text ends with NUL.
+    let folder = unsafe { raw::text(folder) };
+    attempt(|| folder.map(|folder| engine.change(|engine| engine.cache_folder(folder))))
+}
+
 /// Frees an engine, or does nothing for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_engine_free(engine: Option<Box<BootlaceEngine>>) {
-    drop(engine);
+    free(engine);
 }
 
 /// Reads `len` bytes of source or bytecode, which errors call `name`. `language` is "zerostrap",
@@ -129,5 +147,5 @@ pub unsafe extern "C" fn bootlace_module_new(
 /// Frees a module, or does nothing for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_module_free(module: Option<Box<BootlaceModule>>) {
-    drop(module);
+    free(module);
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
 
 use bootlace::{Error, Position};
@@ -28,6 +29,8 @@ pub enum BootlaceErrorKind {
     Interrupted,
     /// The guest's input or output failed.
     Io,
+    /// The library has a bug. An instance that was in use should only be freed.
+    Internal,
 }
 
 /// Why something failed.
@@ -66,9 +69,26 @@ impl Frame {
     }
 }
 
-/// Runs `work` and gives what a fallible function returns to C.
+/// Drops a value. A panic leaks the rest of it, and does not reach C.
+pub fn free<T>(value: T) {
+    let _ = catch_unwind(AssertUnwindSafe(|| drop(value)));
+}
+
+/// Runs `work` and gives what a fallible function returns to C. A panic is an error too.
 pub fn attempt(work: impl FnOnce() -> Result<(), Error>) -> Option<Box<BootlaceError>> {
-    let error = work().err()?;
+    let error = match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => result.err()?,
+        Err(panic) => {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+            let (kind, message) = (BootlaceErrorKind::Internal, format!("internal error: {cause}"));
+            return Some(Box::new(BootlaceError {
+                kind,
+                message: c_text(&message),
+                frames: Vec::new(),
+            }));
+        }
+    };
     let mut frames = Vec::new();
     let kind = match &error {
         Error::Compile(found) => {
@@ -123,4 +143,16 @@ pub extern "C" fn bootlace_error_frame(
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_error_free(error: Option<Box<BootlaceError>>) {
     drop(error);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let error = attempt(|| panic!("slot {} is empty", 3)).unwrap();
+        assert!(matches!(error.kind, BootlaceErrorKind::Internal));
+        assert_eq!(error.message.to_str(), Ok("internal error: slot 3 is empty"));
+    }
 }

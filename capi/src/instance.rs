@@ -9,7 +9,7 @@ use bootlace::{Instance, InstanceOptions, InterruptHandle, Streams};
 
 use crate::console::{BootlaceRead, BootlaceWrite, Callbacks};
 use crate::engine::BootlaceModule;
-use crate::error::{BootlaceError, attempt};
+use crate::error::{BootlaceError, attempt, free};
 use crate::raw::{self, User};
 
 /// Stands for no limit, or for the language's default size.
@@ -66,7 +66,7 @@ pub extern "C" fn bootlace_instance_new(
 /// Frees an instance, or does nothing for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_instance_free(instance: Option<Box<BootlaceInstance>>) {
-    drop(instance);
+    free(instance);
 }
 
 /// Connects the guest's input and output. Either callback may be NULL, and so may `user`.
@@ -159,9 +159,11 @@ pub unsafe extern "C" fn bootlace_read_memory(
     bytes: *mut c_void,
     len: usize,
 ) -> Option<Box<BootlaceError>> {
-    let found = instance.guest.read_memory(address, len);
-    // SAFETY: an array has its length.
-    attempt(|| found.map(|found| unsafe { raw::copy(found, bytes.cast()) }))
+    attempt(|| {
+        let found = instance.guest.read_memory(address, len);
+        // SAFETY: an array has its length.
+        found.map(|found| unsafe { raw::copy(found, bytes.cast()) })
+    })
 }
 
 /// Copies `len` bytes into guest memory, all of them or none.

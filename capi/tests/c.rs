@@ -36,6 +36,35 @@ fn build_and_run(source: &str, library: &Path) -> String {
     output(&mut Command::new(program))
 }
 
+/// Hosts in which the system refuses something, or gives the library little stack.
+#[cfg(target_os = "linux")]
+mod hosts {
+    use super::*;
+
+    #[track_caller]
+    fn prints_ok(name: &str) {
+        assert_eq!(build_and_run(&format!("capi/tests/hosts/{name}.c"), &library(".so")), "ok\n");
+    }
+
+    #[test]
+    #[ignore = "needs cc and Linux 6.3"]
+    fn a_host_without_executable_memory_interprets() {
+        prints_ok("no-exec-memory");
+    }
+
+    #[test]
+    #[ignore = "needs cc"]
+    fn a_host_keeps_thirty_thousand_instances() {
+        prints_ok("many-instances");
+    }
+
+    #[test]
+    #[ignore = "needs cc"]
+    fn small_threads_and_fibers_are_not_overflowed() {
+        prints_ok("small-stacks");
+    }
+}
+
 #[test]
 #[ignore = "needs cc"]
 fn the_example_runs_on_the_static_library() {

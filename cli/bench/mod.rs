@@ -50,6 +50,9 @@ pub struct Command {
     /// Count a run that takes longer than this as a failure
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = options::seconds)]
     timeout: Duration,
+    /// Time later runs, which start with cached code, and not first runs
+    #[arg(long)]
+    cached: bool,
     /// What to measure
     #[arg(long, default_value = "wall")]
     clock: Clock,
@@ -123,7 +126,8 @@ impl Command {
             .with_style(style.expect("the template is valid"))
             .with_finish(ProgressFinish::AndClear);
         let bootlace = &env::current_exe().map_err(failed("find this program"))?;
-        let track = Track { stopwatch, progress: &progress, bootlace, scratch, rounds: self.runs };
+        let (progress, rounds, cached) = (&progress, self.runs, self.cached);
+        let track = Track { stopwatch, progress, bootlace, scratch, rounds, cached };
         let plan = plan.iter().take_while(|_| !stopwatch.is_interrupted());
         let races = plan.map(|(workload, entrants)| track.race(workload, entrants)).collect();
         Ok(Results { clock: self.clock, peers, races })

@@ -11,6 +11,7 @@ use super::results::{Race, Row, Times};
 use super::runner::Runner;
 use super::stopwatch::Stopwatch;
 use super::workload::Workload;
+use crate::cache;
 
 /// The fewest and the most rounds when the user names no number.
 const ROUNDS: (u32, u32) = (5, 100);
@@ -28,6 +29,8 @@ pub struct Track<'a> {
     /// A folder for compiled programs.
     pub scratch: &'a Path,
     pub rounds: Option<u32>,
+    /// Whether our engines start with the code of a run that is not timed.
+    pub cached: bool,
 }
 
 /// An entrant that is ready, with its seconds so far.
@@ -79,7 +82,11 @@ impl Track<'_> {
             None => self.bootlace,
         };
         let mut command = runner.command(program, binary, &workload.args);
-        command.current_dir(&workload.folder);
+        command.current_dir(&workload.folder).env(cache::VARIABLE, "off");
+        if self.cached && matches!(runner, Runner::Ours(..)) {
+            command.env(cache::VARIABLE, self.scratch.join("cache"));
+            self.stopwatch.time(&mut command, workload.input.as_deref())?;
+        }
         Ok((command, Vec::new()))
     }
 

@@ -46,11 +46,19 @@ pub enum Resume {
 /// What a tier has done so far.
 #[derive(Clone, Debug, Default)]
 pub struct TierStats {
-    /// Time spent compiling.
+    /// Time spent compiling, on any thread.
     pub compile_time: Duration,
-    /// Regions compiled, counting each recompilation.
+    /// The part of that time for which the guest has waited.
+    pub wait_time: Duration,
+    /// Regions installed, counting each recompilation.
     pub regions: u64,
-    /// Bytes of native code made.
+    /// Those of them that another guest had compiled.
+    pub shared_regions: u64,
+    /// Those of them that came from the cache on disk.
+    pub cached_regions: u64,
+    /// Regions that were left to the interpreter because the compiler panicked.
+    pub compiler_panics: u64,
+    /// Bytes of native code installed.
     pub code_bytes: u64,
     /// Times that native code handed control to the interpreter.
     pub exits: u64,

@@ -1,34 +1,54 @@
-//! The convention that all native functions share.
+//! The calling convention that native functions share with each other and with the host.
 //!
 //! ```text
-//! fn(mapping, call top, data top, top cell, second cell, fuel) -> (status, data top, top cell, fuel)
+//! fn(mapping, call top, data top, top cell, second cell, fuel) -> (data top, top cell)
 //! ```
 //!
 //! Tops are offsets in the mapping. The top cell of the data stack is only in its register, and
-//! the second is a copy. The tops of the other stacks are in the header. Fuel is passed only by
-//! metered code.
+//! the second is a copy. The tops of the other stacks are in the header. Only metered code passes
+//! fuel, and it returns what is left in the header, as some processors have only two registers for
+//! results.
 //!
-//! Status 0 says that the function has reached a return with the call stack as it found it, and
-//! has left the entry for its caller to pop. Status 1 says that the exit named in the header has
-//! been taken, and callers just return it too: they wrote everything back before they called.
+//! A function returns with the call stack as it found it, and leaves the entry for its caller to
+//! pop. It has no other way back to its caller. At an exit it calls the host, which either lets the
+//! interpreter finish the function and then returns in its stead, or abandons the native stack.
 
-use bootlace_runtime::ir::StackId;
+use std::fmt;
+
+use bootlace_runtime::ir::{Pc, StackId};
 use bootlace_runtime::layout::header;
 
-/// The header word that holds the fuel outside native code.
+/// The header word that holds the fuel outside native code, and on a return.
 pub const FUEL: usize = header::TIER.start;
-/// The header word under which the host's stack pointer must not sink at a native call.
+/// The header word under which the native stack pointer must not be when a function starts.
 pub const STACK_LIMIT: usize = FUEL + 8;
 /// The header word with the bytes that may still be copied or filled before an exit. Fuel counts
 /// blocks, so without it a loop of long copies could run far past a time limit.
 pub const BULK_BYTES: usize = STACK_LIMIT + 8;
-/// The header word that names the latest exit.
+/// The header word whose low 32 bits number the latest exit within its region.
 pub const EXIT: usize = BULK_BYTES + 8;
-const TOPS: usize = EXIT + 8;
+/// The header word with the guest address of the latest callee, in case that has no native code.
+pub const CALLEE: usize = EXIT + 8;
+/// The header word with the guest address at which the caller of a service goes on.
+pub const AFTER_SERVICE: usize = CALLEE + 8;
+/// The header word with the top that the call stack had when the function that has exited began.
+pub const ENTRY_CALLS: usize = AFTER_SERVICE + 8;
+/// The header word through which the host's side of a call passes the top cell.
+pub const TOP_CELL: usize = ENTRY_CALLS + 8;
+/// The header word by which the host's side of a call finds its way off the native stack.
+pub const LINK: usize = TOP_CELL + 8;
+const TOPS: usize = LINK + 8;
 const BUFFER: usize = TOPS + 8 * StackId::COUNT;
+const CALL_TABLE: usize = BUFFER + 8 * MAX_SAVED;
 
 /// How many values an exit can save.
-pub const MAX_SAVED: usize = (header::TIER.end - BUFFER) / 8;
+pub const MAX_SAVED: usize = 400;
+/// How many callees have a slot in the call table.
+pub const MAX_SLOTS: usize = (header::TIER.end - CALL_TABLE) / 8;
+/// How many exits a region may have.
+pub const MAX_EXITS: usize = 0xFFFF;
+/// The largest frame that a native function may have.
+pub const MAX_FRAME: usize = 32 << 10;
 
 /// The header word that holds a stack's top while it is not in a register.
 pub const fn top(stack: StackId) -> usize {
@@ -40,15 +60,26 @@ pub const fn saved(index: usize) -> usize {
     BUFFER + 8 * index
 }
 
-/// The name of an exit of a region.
-pub const fn exit_name(region: u32, exit: usize) -> u64 {
-    (region as u64) << 16 | exit as u64
+/// A word of the call table. It holds the address of a callee's native code, or else of the host
+/// function that has the interpreter run the callee.
+pub const fn slot(index: usize) -> usize {
+    CALL_TABLE + 8 * index
 }
 
-/// How many exits a region may have.
-pub const MAX_EXITS: usize = 0xFFFF;
+/// What a native call runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// A guest function, whose return address has been pushed.
+    Function(Pc),
+    /// The interpreter, from the start of a block that ends in a host service up to `next`.
+    Service { block: Pc, next: Pc },
+}
 
-/// The region and the exit that a name stands for.
-pub const fn exit_of(name: u64) -> (u32, usize) {
-    ((name >> 16) as u32, (name & 0xFFFF) as usize)
+impl fmt::Display for Callee {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Function(pc) => write!(f, "{pc}"),
+            Self::Service { block, .. } => write!(f, "service {block}"),
+        }
+    }
 }

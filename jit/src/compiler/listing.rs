@@ -4,14 +4,16 @@ use std::collections::VecDeque;
 use std::fmt::Write;
 
 use bootlace_runtime::Guest;
+use bootlace_runtime::ir::Pc;
+use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, TargetIsa};
-use cranelift_codegen::{Context, ir};
 use rustc_hash::FxHashSet;
 
-use crate::compiler::lower::{self, Links};
-use crate::compiler::region::Request;
-use crate::compiler::{self as compile, Optimised};
+use super::abi::Callee;
+use super::job::{CodeRanges, Job};
+use super::region::{Kind, Node, Request};
+use super::{Optimised, Setback, backend, optimise};
 
 /// How many regions a listing shows at most.
 const MAX_REGIONS: usize = 200;
@@ -38,7 +40,7 @@ pub fn listing_for(
     stage: Stage,
     back_end: isa::Builder,
 ) -> Result<String, String> {
-    let isa = &*compile::finish_isa(back_end).ok_or("there is no compiler for this processor")?;
+    let isa = &*backend::finish_isa(back_end).ok_or("there is no compiler for this processor")?;
     let mut text = String::new();
     let mut pending = VecDeque::from([(guest.pc, false)]);
     let mut seen = FxHashSet::default();
@@ -50,12 +52,12 @@ pub fn listing_for(
             let _ = writeln!(text, "; only the first {MAX_REGIONS} regions are shown");
             break;
         }
-        let _ = writeln!(text, "; region {root}: {}", crate::policy::report::name(guest, root));
+        let _ = writeln!(text, "; region {root}: {}", name(guest, root));
         let request = Request { root, has_caller, eager: true, ..Request::default() };
-        match compile::optimise(guest, &request) {
-            Some(region) => {
-                text += &show(guest, &request, &region, stage, isa)?;
-                pending.extend(region.leads_to);
+        match optimised(guest, request) {
+            Some((job, region)) => {
+                text += &show(&job, &region, stage, isa)?;
+                pending.extend(job.nodes.iter().filter_map(leads_to));
             }
             None => text += "; left to the interpreter\n",
         }
@@ -64,23 +66,42 @@ pub fn listing_for(
     Ok(text)
 }
 
+/// The guest function and the source line at an address.
+pub fn name(guest: &Guest, pc: Pc) -> String {
+    let frame = guest.frontend.locate(pc, &guest.state);
+    let place =
+        frame.position.map_or_else(|| format!("address {pc}"), |position| position.to_string());
+    frame.function.map_or(place.clone(), |function| format!("{function} ({place})"))
+}
+
+fn optimised(guest: &mut Guest, request: Request) -> Option<(Job, Optimised)> {
+    let job = Job::new(guest, request, |guest| CodeRanges::of(guest))?;
+    match optimise(&job) {
+        Ok(region) => Some((job, region)),
+        Err(Setback::Retry(better)) => optimised(guest, better),
+        Err(Setback::TooLarge) => None,
+    }
+}
+
+/// The root of the region that takes over at a node, and whether it is called.
+fn leads_to(node: &Node) -> Option<(Pc, bool)> {
+    match node.kind {
+        Kind::Call(Callee::Function(callee)) => Some((callee, true)),
+        Kind::Exit(pc, ..) => Some((pc, false)),
+        Kind::Call(Callee::Service { .. }) | Kind::Block(_) => None,
+    }
+}
+
 /// One region in one form.
-pub fn show(
-    guest: &Guest,
-    request: &Request,
+pub(super) fn show(
+    job: &Job,
     region: &Optimised,
     stage: Stage,
     isa: &dyn TargetIsa,
 ) -> Result<String, String> {
-    let lowered = || -> ir::Function {
-        let (convention, itself) =
-            (compile::convention(guest, request.metered), Some((request.root, 0)));
-        let links =
-            Links { convention, region: 0, itself, callee_word: &mut |callee| callee.0 as usize };
-        lower::function(&region.function, isa, links).0
-    };
+    let lowered = || region.lower(job, isa).0.function;
     let failed = |error: &dyn std::fmt::Debug| {
-        format!("region {} does not compile: {error:?}", request.root)
+        format!("region {} does not compile: {error:?}", job.request.root)
     };
     match stage {
         Stage::Optimised => Ok(region.function.to_string()),

@@ -1,25 +1,35 @@
-//! The passes in order, from a guest address to Cranelift's IR.
+//! The compiler: a pure function from a [`Job`] to a [`Compiled`].
+//!
+//! `region` runs first, on the guest's thread, to make the job: it inlines calls, propagates
+//! constants and plans memory accesses. [`compile`] can run anywhere. In `translate` and `ssa`,
+//! stack cells and fixed addresses become values, and `lower` and `backend` make machine code.
 
 pub mod abi;
+pub mod assumptions;
+pub mod backend;
+pub mod compiled;
 pub mod exit;
+pub mod job;
 pub mod listing;
-pub mod lower;
+mod lower;
 pub mod region;
 pub mod ssa;
 mod translate;
 
 use std::ops::Range;
 
-use bootlace_runtime::Guest;
-use bootlace_runtime::code::BlockId;
-use bootlace_runtime::ir::{Pc, StackId};
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
-use cranelift_codegen::settings::{self, Configurable};
+use bootlace_runtime::ir::StackId;
+use cranelift_codegen::isa::TargetIsa;
 
-use crate::compiler::lower::Convention;
-use crate::compiler::region::{Kind, Node, Request, alias};
-use crate::compiler::ssa::{End, Function};
-use crate::compiler::translate::translate;
+use abi::Callee;
+use assumptions::Assumptions;
+pub use compiled::Compiled;
+use exit::ExitTable;
+pub use job::Job;
+use listing::Stage;
+use lower::{Convention, Lowered};
+use region::{Kind, Node, Request, alias};
+use ssa::{End, Function};
 
 /// A recursive function is inlined into itself up to this many operations, and this many levels.
 const UNROLLED_SIZE: usize = 900;
@@ -27,119 +37,94 @@ const MAX_UNROLL: u32 = 3;
 /// A bulkier region is cut short, because register allocation takes more than linear time.
 const MAX_BULK: usize = 14_000;
 
+/// Why a job has given no code.
+#[derive(Clone, Copy, Debug)]
+pub enum Setback {
+    /// Optimising has shown that this other request is the better one.
+    Retry(Request),
+    /// The region is beyond a limit of ours or of Cranelift's.
+    TooLarge,
+}
+
+/// Compiles a region. Also gives its listing, if a `stage` is asked for.
+pub fn compile(
+    job: &Job,
+    isa: &dyn TargetIsa,
+    stage: Option<Stage>,
+) -> Result<(Compiled, Option<String>), Setback> {
+    let optimised = optimise(job)?;
+    let listing = stage
+        .map(|stage| listing::show(job, &optimised, stage, isa).unwrap_or_else(|why| why + "\n"));
+    let (lowered, exits) = optimised.lower(job, isa);
+    let compiled = Compiled {
+        request: job.request,
+        code: backend::assemble(lowered, isa).ok_or(Setback::TooLarge)?,
+        exits,
+        returns: optimised.function.blocks.iter().any(|block| matches!(block.end, End::Return(_))),
+        spares_callers: optimised.spares_callers,
+        bulk: optimised.bulk,
+        assumptions: Assumptions::of(job, optimised.free_of_code),
+    };
+    Ok((compiled, listing))
+}
+
 /// A region, ready to be lowered.
-pub struct Optimised {
-    pub function: Function,
-    /// Its effects and operations.
-    size: usize,
-    extent: usize,
-    has_loop: bool,
-    /// The blocks that it was made from.
-    pub blocks: Vec<BlockId>,
-    /// The addresses that it writes as if they held no code, in order.
-    pub free_of_code: Vec<Range<u64>>,
-    /// The functions that it calls natively, and the other addresses where it ends.
-    pub leads_to: Vec<(Pc, bool)>,
+struct Optimised {
+    function: Function,
+    bulk: usize,
+    spares_callers: bool,
+    free_of_code: Vec<Range<u64>>,
 }
 
 impl Optimised {
-    /// Roughly the instructions that Cranelift is given.
-    pub fn bulk(&self) -> usize {
-        self.size + 10 * self.function.exits.len()
-    }
-
-    pub fn returns(&self) -> bool {
-        self.function.blocks.iter().any(|block| matches!(block.end, End::Return(_)))
+    fn lower(&self, job: &Job, isa: &dyn TargetIsa) -> (Lowered, ExitTable) {
+        let cell = job.stacks[StackId::DATA.index()].width;
+        let itself = job.request.is_function().then_some(job.request.root);
+        lower::function(
+            &self.function,
+            isa,
+            Convention { cell, metered: job.request.metered },
+            itself,
+        )
     }
 }
 
-/// Builds and optimises a region. Gives `None` if it cannot be planned or has too many exits.
-pub fn optimise(guest: &mut Guest, request: &Request) -> Option<Optimised> {
-    let plain = optimise_once(guest, request)?;
-    if plain.bulk() > MAX_BULK {
-        let shrunk = (plain.extent * MAX_BULK / plain.bulk()).max(1);
-        return optimise_once(guest, &Request { max_extent: Some(shrunk), ..*request });
-    }
-    // Only now is it known how much of a recursive function is left once its macros have gone.
-    let calls = plain.leads_to.iter().filter(|&&to| to == (request.root, true)).count();
-    let size = plain.size;
-    let fits = |&levels: &u32| {
-        (0..=levels).map(|level| calls.saturating_pow(level)).sum::<usize>() * size <= UNROLLED_SIZE
-    };
-    let unroll = (1..=MAX_UNROLL).rfind(fits).filter(|_| calls > 0 && !plain.has_loop);
-    Some(
-        unroll
-            .and_then(|unroll| optimise_once(guest, &Request { unroll, ..*request }))
-            .unwrap_or(plain),
-    )
-}
-
-fn optimise_once(guest: &mut Guest, request: &Request) -> Option<Optimised> {
-    let (nodes, plan) = region::build(guest, request)?;
-    let translation = translate(guest, request, &nodes, &plan);
+fn optimise(job: &Job) -> Result<Optimised, Setback> {
+    let translation = translate::translate(job);
     let mut function = translation.function;
     let size = function.optimise();
-    let mut blocks: Vec<BlockId> =
-        nodes.iter().filter_map(Node::body).map(|body| body.id).collect();
-    blocks.sort_unstable();
-    blocks.dedup();
-    let layout = guest.state.layout();
-    let base = layout.code_space().map_or(0, |space| layout.space(space).base);
+    let bulk = size + 10 * function.exits.len();
+    if let Some(better) = revise(job, size, bulk) {
+        return Err(Setback::Retry(better));
+    }
+    if function.exits.len() > abi::MAX_EXITS {
+        return Err(Setback::TooLarge);
+    }
+    let base = job.layout.code_space().map_or(0, |space| job.layout.space(space).base);
     let free_of_code = alias::coalesce(translation.free_of_code)
         .into_iter()
         .map(|bytes| (bytes.start - base) as u64..(bytes.end - base) as u64)
         .collect();
-    let leads_to = nodes
-        .iter()
-        .filter(|node| node.body().is_none())
-        .map(|node| (node.address().0, matches!(node.kind, Kind::Call(_))))
-        .collect();
-    (function.exits.len() <= abi::MAX_EXITS).then_some(Optimised {
-        size,
-        function,
-        extent: nodes.iter().map(Node::extent).sum(),
-        has_loop: nodes.iter().enumerate().any(|(id, node)| node.successors().any(|to| to <= id)),
-        blocks,
-        free_of_code,
-        leads_to,
-    })
+    Ok(Optimised { function, bulk, spares_callers: translation.spares_callers, free_of_code })
 }
 
-/// Runs a part of the compiler, on a new stack if the host's is short.
-pub fn with_stack<R>(work: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(512 << 10, 1 << 20, work)
-}
-
-pub fn convention(guest: &Guest, metered: bool) -> Convention {
-    Convention { cell: guest.state.stacks()[StackId::DATA.index()].width, metered }
-}
-
-/// A back end with our settings, if it suits code that keeps offsets in 64-bit little-endian words.
-pub fn finish_isa(builder: isa::Builder) -> Option<OwnedTargetIsa> {
-    let verify = if cfg!(debug_assertions) { "true" } else { "false" };
-    let mut flags = settings::builder();
-    // Our own passes have done what Cranelift's optimiser would, and it would undo their placing of
-    // values. Frame pointers let `perf` walk through native frames.
-    let chosen = [
-        ("opt_level", "none"),
-        ("enable_verifier", verify),
-        ("unwind_info", "false"),
-        ("preserve_frame_pointers", "true"),
-        // Some processors have too few registers for the results of our functions.
-        ("enable_multi_ret_implicit_sret", "true"),
-        ("enable_probestack", "true"),
-        ("probestack_strategy", "inline"),
-    ];
-    for (name, value) in chosen {
-        flags.set(name, value).expect("Cranelift has this setting");
+/// A better request, now that it is known how much of the region is left after optimising.
+fn revise(job: &Job, size: usize, bulk: usize) -> Option<Request> {
+    let (nodes, request) = (&job.nodes, Request { revised: true, ..job.request });
+    if job.request.revised {
+        return None;
     }
-    let isa = builder.finish(settings::Flags::new(flags)).ok()?;
-    (isa.pointer_bits() == 64 && isa.endianness() == cranelift_codegen::ir::Endianness::Little)
-        .then_some(isa)
-}
-
-/// The back end for this machine.
-pub fn host_isa() -> Option<OwnedTargetIsa> {
-    static ISA: std::sync::OnceLock<Option<OwnedTargetIsa>> = std::sync::OnceLock::new();
-    ISA.get_or_init(|| finish_isa(cranelift_native::builder().ok()?)).clone()
+    if bulk > MAX_BULK {
+        let extent: usize = nodes.iter().map(Node::extent).sum();
+        return Some(Request { max_extent: Some((extent * MAX_BULK / bulk).max(1)), ..request });
+    }
+    let is_recursion =
+        |node: &&Node| matches!(node.kind, Kind::Call(Callee::Function(to)) if to == request.root);
+    let calls = nodes.iter().filter(is_recursion).count();
+    let has_loop = nodes.iter().enumerate().any(|(id, node)| node.successors().any(|to| to <= id));
+    let fits = |&levels: &u32| {
+        (0..=levels).map(|level| calls.saturating_pow(level)).sum::<usize>() * size <= UNROLLED_SIZE
+    };
+    let unroll = (1..=MAX_UNROLL).rfind(fits).filter(|_| calls > 0 && !has_loop)?;
+    Some(Request { unroll, ..request })
 }

@@ -1,28 +1,54 @@
-//! What users are told about regions: names, the counts of exits, and the map that `perf` reads.
+//! What users are told about regions: the statistics, the records, and the map that `perf` reads.
 
 use std::fs::OpenOptions;
 use std::io::Write;
 
-use bootlace_runtime::Guest;
-use bootlace_runtime::ir::Pc;
+use bootlace_runtime::{Guest, RegionRecord, TierStats};
 
-use crate::store::native::Code;
+use crate::compiler::listing;
+use crate::store::installed::Region;
 
-/// The guest function and the source line at an address.
-pub fn name(guest: &Guest, pc: Pc) -> String {
-    let frame = guest.frontend.locate(pc, &guest.state);
-    let place =
-        frame.position.map_or_else(|| format!("address {pc}"), |position| position.to_string());
-    frame.function.map_or(place.clone(), |function| format!("{function} ({place})"))
+/// How many regions get a record.
+const MAX_RECORDS: usize = 10_000;
+
+#[derive(Default)]
+pub struct Report {
+    pub stats: TierStats,
+    pub records: Vec<RegionRecord>,
 }
 
-/// Adds a function to the file where `perf` looks for this process's generated code. Without the
+impl Report {
+    /// Counts a region that has been installed, and gives its place among the records.
+    pub fn add(
+        &mut self,
+        guest: &Guest,
+        region: &Region,
+        is_borrowed: bool,
+        listing: Option<String>,
+    ) -> usize {
+        let (compiled, place) = (&region.artefact.compiled, self.records.len());
+        self.stats.regions += 1;
+        self.stats.code_bytes += compiled.code.bytes.len() as u64;
+        self.stats.cached_regions += u64::from(region.artefact.is_from_disk);
+        self.stats.shared_regions += u64::from(is_borrowed && !region.artefact.is_from_disk);
+        if place < MAX_RECORDS {
+            let start = guest.frontend.locate(compiled.request.root, &guest.state);
+            let record = RegionRecord::new(start, compiled.code.bytes.len());
+            self.records.push(RegionRecord { listing, ..record });
+        }
+        place
+    }
+}
+
+/// Adds a region to the file where `perf` looks for this process's generated code. Without the
 /// file a profile only lacks names, so a failure is ignored.
-pub fn tell_perf(code: Code, name: &str) {
+pub fn tell_perf(guest: &Guest, region: &Region) {
     let file = OpenOptions::new()
         .create(true)
         .append(true)
         .open(format!("/tmp/perf-{}.map", std::process::id()));
-    let line = format!("{:x} {:x} {}\n", code.address(), code.len, name.replace('\n', " "));
+    let compiled = &region.artefact.compiled;
+    let name = listing::name(guest, compiled.request.root).replace('\n', " ");
+    let line = format!("{:x} {:x} {name}\n", region.address, compiled.code.bytes.len());
     let _ = file.and_then(|mut file| file.write_all(line.as_bytes()));
 }

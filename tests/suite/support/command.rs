@@ -41,7 +41,7 @@ pub fn bootlace(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
     let (runner, binary) = (std::env::var_os("BOOTLACE_RUNNER"), env!("CARGO_BIN_EXE_bootlace"));
     let mut command = Command::new(runner.as_deref().unwrap_or(binary.as_ref()));
     command.args(runner.and(Some(binary)));
-    command.args(args).current_dir(super::repository(""));
+    command.args(args).current_dir(super::repository("")).env("BOOTLACE_CACHE", "off");
     command
 }
 

@@ -28,7 +28,7 @@ impl Tmux {
     fn client(&self) -> Command {
         let mut client = Command::new("tmux");
         client.args(["-u", "-f", "/dev/null", "-S"]).arg(self.socket.path("tmux"));
-        client.env_remove("TMUX").env("LC_ALL", "C.UTF-8");
+        client.env_remove("TMUX").env("LC_ALL", "C.UTF-8").env("BOOTLACE_CACHE", "off");
         client
     }
 

@@ -1,11 +1,9 @@
-//! Lowers branches, calls and exits.
+//! Lowers branches and exits.
 
-use bootlace_runtime::ir::{BinOp, Pc};
+use bootlace_runtime::ir::BinOp;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{
-    self, BlockArg, ExtFuncData, ExternalName, InstBuilder, UserExternalName,
-};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder};
 use cranelift_frontend::Switch;
 
 use super::{Lowering, unchecked};
@@ -15,8 +13,8 @@ use crate::compiler::ssa::{BlockId, End, ExitId, Value};
 
 /// Up to this many cases are compared one by one, most frequent first.
 const MAX_CHAIN: usize = 3;
-/// Exits share their return in groups: a block with thousands of ways in makes Cranelift slow.
-const EXITS_PER_RETURN: usize = 32;
+/// Exits share their last block in groups: a block with thousands of ways in makes Cranelift slow.
+const EXITS_PER_LEAVE: usize = 32;
 
 impl<'a> Lowering<'a, '_> {
     fn block(&self, id: BlockId) -> ir::Block {
@@ -44,14 +42,6 @@ impl<'a> Lowering<'a, '_> {
     pub(super) fn guard(&mut self, test: ir::Value, exit: ExitId, cold: bool) {
         let stub = self.stub(exit);
         self.unless(test, stub, cold);
-    }
-
-    fn typed(&mut self, values: &[Value], like: &[ir::AbiParam]) -> Vec<ir::Value> {
-        values
-            .iter()
-            .zip(like)
-            .map(|(&value, param)| self.operand(value, param.value_type))
-            .collect()
     }
 
     fn arguments(&mut self, to: BlockId, args: &[Value]) -> Vec<BlockArg> {
@@ -129,11 +119,7 @@ impl<'a> Lowering<'a, '_> {
                 let stub = self.stub(*exit);
                 self.b.ins().jump(stub, &[]);
             }
-            End::Return(values) => {
-                let mut results = vec![self.constant(I64, 0)];
-                results.extend(self.typed(values, &self.links.convention.signature().returns[1..]));
-                self.b.ins().return_(&results);
-            }
+            End::Return(values) => self.return_to_caller(values),
         }
     }
 
@@ -154,47 +140,11 @@ impl<'a> Lowering<'a, '_> {
         self.b.ins().jump(stub, &[]);
     }
 
-    pub(super) fn callable(&mut self, callee: Pc, exit: ExitId, cold: bool) {
-        let stub = self.stub(exit);
+    pub(super) fn check_stack(&mut self, exit: ExitId, cold: bool) {
         let limit = self.b.ins().load(I64, unchecked(), self.mapping, abi::STACK_LIMIT as i32);
         let pointer = self.b.ins().get_stack_pointer(I64);
         let room = self.b.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
-        self.unless(room, stub, cold);
-        self.callee = self.links.itself.is_none_or(|itself| itself.0 != callee).then(|| {
-            let word = (self.links.callee_word)(callee);
-            let word = self.constant(I64, word as u64);
-            let code = self.b.ins().load(I64, unchecked(), word, 0);
-            self.unless(code, stub, cold);
-            code
-        });
-    }
-
-    pub(super) fn call(&mut self, args: &[Value], results: &[Value], cold: bool) {
-        let signature = self.links.convention.signature();
-        let mut lowered = vec![self.mapping];
-        lowered.extend(self.typed(args, &signature.params[1..]));
-        let signature = self.b.import_signature(signature);
-        let call = match (self.callee.take(), self.links.itself) {
-            (Some(code), _) => self.b.ins().call_indirect(signature, code, &lowered),
-            (None, itself) => {
-                let (_, index) = itself.expect("only a call to itself needs no look-up");
-                let name = ExternalName::user(
-                    self.b.func.declare_imported_user_function(UserExternalName::new(0, index)),
-                );
-                let itself = self.b.import_function(ExtFuncData {
-                    name,
-                    signature,
-                    colocated: true,
-                    patchable: false,
-                });
-                self.b.ins().call(itself, &lowered)
-            }
-        };
-        let returned = self.b.inst_results(call).to_vec();
-        let has_returned = self.b.ins().icmp_imm_u(IntCC::Equal, returned[0], 0);
-        let unwind = self.unwind();
-        self.unless(has_returned, unwind, cold);
-        results.iter().zip(&returned[1..]).for_each(|(&result, &value)| self.define(result, value));
+        self.guard(room, exit, cold);
     }
 
     pub(super) fn write_stubs(&mut self) {
@@ -206,7 +156,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn write_stub(&mut self, id: ExitId) {
         let mut saved: Vec<Value> = Vec::new();
-        self.exits.push(self.source.exits[id].map(|value| {
+        let number = self.exits.push(self.source.exits[id].map(|value| {
             let value = self.source.source(value);
             let index = saved.iter().position(|&other| other == value).unwrap_or_else(|| {
                 saved.push(value);
@@ -219,30 +169,11 @@ impl<'a> Lowering<'a, '_> {
             let value = self.operand(value, self.type_of(value));
             self.b.ins().store(unchecked(), value, self.mapping, abi::saved(index) as i32);
         }
-        let name = self.constant(I64, abi::exit_name(self.links.region, self.exits.len() - 1));
-        self.b.ins().store(unchecked(), name, self.mapping, abi::EXIT as i32);
-        let unwind = self.unwind();
-        self.b.ins().jump(unwind, &[]);
-    }
-
-    /// A block that returns status 1.
-    fn unwind(&mut self) -> ir::Block {
-        if self.unwinds.len() <= self.exits.len() / EXITS_PER_RETURN {
-            self.unwinds.push(self.b.create_block());
+        let number = self.constant(I32, number as u64);
+        self.b.ins().store(unchecked(), number, self.mapping, abi::EXIT as i32);
+        if self.leaves.len() <= self.exits.count() / EXITS_PER_LEAVE {
+            self.leaves.push(self.b.create_block());
         }
-        self.unwinds[self.unwinds.len() - 1]
-    }
-
-    pub(super) fn write_unwinds(&mut self) {
-        std::mem::take(&mut self.unwinds).into_iter().for_each(|block| self.write_unwind(block));
-    }
-
-    fn write_unwind(&mut self, block: ir::Block) {
-        self.b.switch_to_block(block);
-        self.b.set_cold_block(block);
-        let mut results = vec![self.constant(I64, 1)];
-        let unused = self.links.convention.signature().returns.split_off(1);
-        results.extend(unused.into_iter().map(|result| self.constant(result.value_type, 0)));
-        self.b.ins().return_(&results);
+        self.b.ins().jump(self.leaves[self.leaves.len() - 1], &[]);
     }
 }

@@ -94,7 +94,7 @@ impl Lowering<'_, '_> {
     fn call_float(&mut self, op: FloatOp, operands: [ir::Value; 2]) -> ir::Value {
         let index = self.constant(I64, op as u64);
         let [a, b] = operands.map(|operand| self.convert(operand, I64));
-        self.call_helper(Helper::Float, &[index, a, b])
+        self.call_helper(Helper::Float, &[self.mapping, index, a, b], I64)
     }
 
     /// `result`, or what the interpreter gives if that is a NaN.

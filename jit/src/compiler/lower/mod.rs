@@ -2,25 +2,24 @@
 //!
 //! A pure value is made where it is first needed, or before a loop in which it does not change.
 
+mod calls;
 mod control;
-mod entry;
 mod floats;
 mod memory;
 mod values;
 
 use bootlace_runtime::ir::{Pc, Width};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Type};
+use cranelift_codegen::ir::{self, AbiParam, MemFlagsData, Signature, Type};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::compiler::exit::{Exit, Saved};
+use crate::compiler::compiled::Symbol;
+use crate::compiler::exit::ExitTable;
 use crate::compiler::ssa::schedule::Schedule;
-use crate::compiler::ssa::{BlockId, Effect, End, Function, Helper, Value};
-use crate::store::native::helper_address;
-pub use entry::trampoline;
+use crate::compiler::ssa::{BlockId, Effect, End, Function, Value};
 
 /// What all the functions of one machine agree on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,33 +30,37 @@ pub struct Convention {
 }
 
 impl Convention {
-    pub fn signature(self) -> Signature {
+    fn signature(self, isa: &dyn TargetIsa) -> Signature {
         let (cell, fuel) = (register(self.cell), self.metered.then_some(I64));
-        let mut signature = Signature::new(CallConv::Tail);
-        signature
-            .params
-            .extend([I64, I64, I64, cell, cell].into_iter().chain(fuel).map(AbiParam::new));
-        signature.returns.extend([I64, I64, cell].into_iter().chain(fuel).map(AbiParam::new));
+        // Windows has only one register for results on x86-64.
+        let mut signature = Signature::new(match isa.default_call_conv() {
+            CallConv::WindowsFastcall => CallConv::SystemV,
+            usual => usual,
+        });
+        let params = [I64, I64, I64, cell, cell].into_iter().chain(fuel);
+        signature.params.extend(params.map(AbiParam::new));
+        signature.returns.extend([I64, cell].map(AbiParam::new));
         signature
     }
 }
 
-/// How a function is tied to the others.
-pub struct Links<'a> {
-    pub convention: Convention,
-    /// The region that its exits name.
-    pub region: u32,
-    /// Its address in the guest and its number in the module, if it may be called.
-    pub itself: Option<(Pc, u32)>,
-    /// Gives the host address of the word that holds a callee's code, or 0 while there is none.
-    pub callee_word: &'a mut dyn FnMut(Pc) -> usize,
+/// A function in Cranelift's IR.
+pub struct Lowered {
+    pub function: ir::Function,
+    /// What the index of each external name stands for. Any other index is the function itself.
+    pub symbols: Vec<Symbol>,
 }
 
 struct Lowering<'a, 'b> {
     source: &'a Function,
-    links: Links<'b>,
+    isa: &'b dyn TargetIsa,
+    convention: Convention,
+    /// The function's address in the guest, if it may be called.
+    itself: Option<Pc>,
+    symbols: Vec<Symbol>,
+    /// The signature of native functions, once it has been imported.
+    signature: Option<ir::SigRef>,
     b: FunctionBuilder<'a>,
-    host: CallConv,
     float_unit: floats::FloatUnit,
     mapping: ir::Value,
     schedule: &'a Schedule,
@@ -76,11 +79,9 @@ struct Lowering<'a, 'b> {
     latches: Vec<Option<BlockId>>,
     /// The exits whose code comes after the next branch.
     stubs: Vec<(usize, ir::Block)>,
-    exits: Vec<Exit<Saved>>,
-    /// The blocks that return after an exit.
-    unwinds: Vec<ir::Block>,
-    /// The code that the latest `Callable` has found.
-    callee: Option<ir::Value>,
+    exits: ExitTable,
+    /// The blocks that call the host at the end of an exit.
+    leaves: Vec<ir::Block>,
 }
 
 /// The type of the register that holds a value of this width.
@@ -101,10 +102,11 @@ fn unchecked() -> MemFlagsData {
 pub fn function(
     source: &Function,
     isa: &dyn TargetIsa,
-    links: Links<'_>,
-) -> (ir::Function, Vec<Exit<Saved>>) {
+    convention: Convention,
+    itself: Option<Pc>,
+) -> (Lowered, ExitTable) {
     let mut function =
-        ir::Function::with_name_signature(Default::default(), links.convention.signature());
+        ir::Function::with_name_signature(Default::default(), convention.signature(isa));
     let schedule = Schedule::new(source);
     let mut context = FunctionBuilderContext::new();
     let mut b = FunctionBuilder::new(&mut function, &mut context);
@@ -112,9 +114,12 @@ pub fn function(
     let mapping = b.append_block_param(blocks[0], I64);
     let mut lowering = Lowering {
         source,
-        links,
+        isa,
+        convention,
+        itself,
+        symbols: Vec::new(),
+        signature: None,
         b,
-        host: isa.default_call_conv(),
         float_unit: floats::FloatUnit::of(isa),
         mapping,
         schedule: &schedule,
@@ -122,20 +127,19 @@ pub fn function(
         made: vec![SmallVec::new(); source.value_count()],
         log: Vec::new(),
         queued: FxHashSet::default(),
-        exits: Vec::new(),
+        exits: ExitTable::default(),
         latches: vec![None; blocks.len()],
         folded: vec![false; blocks.len()],
         blocks,
         stubs: Vec::new(),
-        unwinds: Vec::new(),
-        callee: None,
+        leaves: Vec::new(),
     };
     lowering.body();
-    lowering.write_unwinds();
+    lowering.write_leaves();
     lowering.b.seal_all_blocks();
     lowering.b.finalize(isa.frontend_config());
-    let exits = lowering.exits;
-    (function, exits)
+    let Lowering { symbols, exits, .. } = lowering;
+    (Lowered { function, symbols }, exits)
 }
 
 impl Lowering<'_, '_> {
@@ -173,22 +177,15 @@ impl Lowering<'_, '_> {
             }
             Effect::Divide { op, width, a, b, .. } => self.binary(op, width, a, b),
             Effect::Helper { helper, ref args, .. } => {
-                let args: Vec<_> = args.iter().map(|&arg| self.operand(arg, I64)).collect();
-                self.call_helper(helper, &args)
+                let mut lowered = vec![self.mapping];
+                lowered.extend(args.iter().map(|&arg| self.operand(arg, I64)));
+                self.call_helper(helper, &lowered, I64)
             }
-            Effect::Callable { callee, exit } => return self.callable(callee, exit, cold),
-            Effect::Call { ref args, ref results, .. } => return self.call(args, results, cold),
+            Effect::StackCheck { exit } => return self.check_stack(exit, cold),
+            Effect::Call { callee, ref args, ref results } => {
+                return self.call(callee, args, results);
+            }
         };
         self.define(effect.results()[0], result);
-    }
-
-    fn call_helper(&mut self, helper: Helper, args: &[ir::Value]) -> ir::Value {
-        let mut signature = Signature::new(self.host);
-        signature.params.resize(1 + args.len(), AbiParam::new(I64));
-        signature.returns.push(AbiParam::new(I64));
-        let signature = self.b.import_signature(signature);
-        let code = self.constant(I64, helper_address(helper) as u64);
-        let call = self.b.ins().call_indirect(signature, code, &[&[self.mapping], args].concat());
-        self.b.inst_results(call)[0]
     }
 }

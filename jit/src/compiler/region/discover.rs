@@ -21,6 +21,7 @@ use super::alias::Hazards;
 use super::facts::Facts;
 use super::inline::Inliner;
 use super::{Body, Kind, Node, NodeId, Request, Way};
+use crate::compiler::abi::Callee;
 use crate::compiler::exit::Reason;
 
 /// Past this [`Node::extent`] a region inlines only trivial callees, and ends where it is in none. Past
@@ -30,11 +31,6 @@ const MAX_EXTENT: usize = 6000;
 const EXTENT_PER_RUN: u64 = 64;
 /// A block joins a loop of any size if it has run in one of this many rounds.
 const USUAL_ROUNDS: u64 = 3;
-/// A call that has been made less often than this inlines only a trivial callee.
-const HOT_CALL: u64 = 100;
-/// A region may be compiled before its root has run that often. Then a call in every other round
-/// is hot, once it has been made this often.
-const EARLY_HOT_CALL: u64 = 8;
 /// A block this short that has never run is compiled anyway: it is cheaper than an exit.
 const SHORT_BLOCK: usize = 8;
 /// How far past its call a rewritten return address is looked for.
@@ -49,6 +45,8 @@ struct Context {
     returns_to: Pc,
     /// The blocks of the callee that are called rather than inlined.
     cuts: Vec<Pc>,
+    /// Turns a block's runs for all callers into its runs here in each nanosecond of interpreting.
+    rate_per_run: f32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,10 +70,12 @@ struct Search<'a> {
     /// The highest address reached outside inlined calls.
     furthest: Pc,
     extent: usize,
+    root_runs: u32,
 }
 
 /// The nodes in no particular order, the root first. Some may be unreachable.
 pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Node> {
+    let root_runs = runs(guest, request.root);
     let mut search = Search {
         guest,
         request,
@@ -86,6 +86,7 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
             callee: request.root,
             returns_to: Pc(0),
             cuts: Vec::new(),
+            rate_per_run: request.rate / root_runs.max(1) as f32,
         }],
         calls: FxHashMap::default(),
         ids: FxHashMap::default(),
@@ -94,6 +95,7 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
         pending: BTreeSet::new(),
         furthest: request.root,
         extent: 0,
+        root_runs,
     };
     search.reach(Key::Block(0, request.root), &Facts::default());
     while let Some(id) = search.pending.pop_first() {
@@ -102,8 +104,21 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
     search.nodes
 }
 
+fn runs(guest: &Guest, pc: Pc) -> u32 {
+    guest.code.find(pc).map_or(0, |id| guest.code.entry(id).profile.runs)
+}
+
+/// Where control goes after a block that ends in a host service, if the interpreter can run the
+/// block for a native caller. That caller counts on its call stack staying as it is.
+fn after_service(block: &Block) -> Option<Pc> {
+    let Terminator::Service { next, .. } = block.terminator else { return None };
+    let only_reads = |inst: &Inst| matches!(inst, Inst::Peek { .. } | Inst::Depth { .. });
+    let spares_calls = |inst: &Inst| inst.stack() != Some(StackId::CALLS) || only_reads(inst);
+    block.insts.iter().all(spares_calls).then_some(next)
+}
+
 /// Whether the code at a block's address has changed so often that it should stay interpreted.
-pub fn is_restless(entry: &bootlace_runtime::code::Entry) -> bool {
+pub fn keeps_changing(entry: &bootlace_runtime::code::Entry) -> bool {
     entry.rewrites >= 2 && entry.profile.runs < 64 << entry.rewrites.min(12)
 }
 
@@ -126,7 +141,7 @@ impl Search<'_> {
             return id;
         }
         let kind = match key {
-            Key::Call(_, callee, _) => Kind::Call(callee),
+            Key::Call(_, callee, _) => Kind::Call(Callee::Function(callee)),
             Key::Block(context, pc) => self.block_kind(context, pc),
         };
         let id = self.nodes.len();
@@ -137,11 +152,6 @@ impl Search<'_> {
         self.ids.insert(key, id);
         self.pending.insert(id);
         id
-    }
-
-    fn root_runs(&self) -> u64 {
-        let root = self.nodes.first().and_then(Node::body);
-        root.map_or(0, |root| self.guest.code.entry(root.id).profile.runs.into())
     }
 
     fn max_extent(&self) -> usize {
@@ -166,11 +176,12 @@ impl Search<'_> {
                 && matches!(block.terminator, Terminator::Return | Terminator::Jump(_))
         };
         let wanted = match entry {
-            Some(entry) if is_restless(entry) => false,
+            Some(entry) if keeps_changing(entry) => false,
             _ if self.request.eager => true,
             Some(entry) => {
                 let runs = u64::from(entry.profile.runs);
-                let is_usual = self.request.loop_only && runs * USUAL_ROUNDS >= self.root_runs();
+                let is_usual =
+                    self.request.loop_only && runs * USUAL_ROUNDS >= self.root_runs.into();
                 is_usual || runs * EXTENT_PER_RUN > self.extent as u64 || short(&entry.block)
             }
             None => short(&self.guest.frontend.decode(pc, &self.guest.state)),
@@ -179,10 +190,14 @@ impl Search<'_> {
             return Kind::Exit(pc, Arrival::Forward, Reason::Cold);
         }
         let id = self.guest.block_at(pc);
+        let entry = self.guest.code.entry(id);
+        if let Some(next) = after_service(&entry.block) {
+            return Kind::Call(Callee::Service { block: pc, next });
+        }
         let callers =
             self.chain(context).take(Callers::default().len()).map(|call| call.returns_to.0 as u32);
-        let block = self.guest.code.entry(id).block.clone();
-        Kind::Block(Body { id, block, known: Vec::new(), callers: callers.collect() })
+        let (block, runs, taken) = (entry.block.clone(), entry.profile.runs, entry.profile.taken);
+        Kind::Block(Body { id, block, known: Vec::new(), callers: callers.collect(), runs, taken })
     }
 
     /// The inlined calls of a context, innermost first.
@@ -208,6 +223,11 @@ impl Search<'_> {
                 facts.forget_stacks(|stack| stack != StackId::CALLS);
                 facts.move_top(StackId::CALLS, -1, false);
                 self.nodes[id].call_depth = -1;
+                self.nodes[id].way = Way::Goto(self.reach(Key::Block(context, next), &facts));
+            }
+            (Key::Block(context, _), &mut Kind::Call(Callee::Service { next, .. })) => {
+                facts.forget_cells();
+                facts.forget_stacks(|stack| stack != StackId::CALLS);
                 self.nodes[id].way = Way::Goto(self.reach(Key::Block(context, next), &facts));
             }
             (Key::Block(context, _), Kind::Block(body)) => {
@@ -292,12 +312,15 @@ impl Search<'_> {
     fn call(&mut self, context: ContextId, site: &Body, callee: Pc, next: Pc) -> Key {
         let inlined = self.calls.get(&(context, callee, next)).copied().unwrap_or_else(|| {
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
-            let runs = u64::from(self.guest.code.entry(site.id).profile.runs);
-            let root_runs = self.root_runs();
-            let enough = (root_runs / 2).clamp(EARLY_HOT_CALL, HOT_CALL).max(root_runs / 16);
-            let hot = runs >= enough && self.extent < self.max_extent();
-            let cuts = self.inliner.decide(self.guest, callee, copies as u32, hot)?;
-            self.contexts.push(Context { parent: context, callee, returns_to: next, cuts });
+            let mut rate = site.runs as f32 * self.contexts[context].rate_per_run;
+            let callee_runs = runs(self.guest, callee).max(1) as f32;
+            // A computed call shares its runs among its targets.
+            rate *= (callee_runs / site.runs.max(1) as f32).min(1.0);
+            let allowed = if self.extent < self.max_extent() { rate } else { 0.0 };
+            let cuts = self.inliner.decide(self.guest, callee, copies as u32, allowed)?;
+            let rate_per_run = rate / callee_runs;
+            let returns_to = next;
+            self.contexts.push(Context { parent: context, callee, returns_to, cuts, rate_per_run });
             Some(self.contexts.len() - 1)
         });
         self.calls.insert((context, callee, next), inlined);

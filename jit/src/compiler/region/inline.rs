@@ -8,13 +8,13 @@
 //! ```
 
 use bootlace_runtime::Guest;
-use bootlace_runtime::ir::{Block, Inst, Pc, Target, Terminator};
+use bootlace_runtime::ir::Pc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Request;
+use super::outline::outline;
+use crate::cost;
 
-/// A callee up to this weight is cheaper inlined than called.
-pub const TRIVIAL: u32 = 120;
 /// The heaviest callee that is inlined at a hot call.
 const HEAVY: u32 = 2500;
 /// The same, if it has a loop of its own, beside which a call costs little.
@@ -35,21 +35,6 @@ pub struct Size {
     pub recursive: bool,
 }
 
-/// One block of a function, as the profile shows it.
-struct Outline {
-    start: Pc,
-    weight: u32,
-    next: Vec<Pc>,
-    callees: Vec<Pc>,
-    returns: bool,
-}
-
-/// The work of a block that is likely to survive optimisation.
-fn weight(block: &Block) -> u32 {
-    let free = |inst: &&Inst| matches!(inst, Inst::Const { .. }) || inst.stack().is_some();
-    1 + (block.insts.len() - block.insts.iter().filter(free).count()) as u32
-}
-
 #[derive(Default)]
 pub struct Inliner {
     request: Request,
@@ -66,11 +51,13 @@ impl Inliner {
         Self { request, ..Self::default() }
     }
 
-    /// Whether to inline `callee`, of which `copies` are inlined around the call already. If so,
-    /// gives the blocks of it that are left to native calls.
-    pub fn decide(&mut self, guest: &Guest, callee: Pc, copies: u32, hot: bool) -> Option<Vec<Pc>> {
+    /// Whether to inline `callee`, of which `copies` are inlined around the call already. The call
+    /// is made `rate` times in each nanosecond of interpreting. If it is inlined, gives the blocks of
+    /// the callee that are left to native calls.
+    pub fn decide(&mut self, guest: &Guest, callee: Pc, copies: u32, rate: f32) -> Option<Vec<Pc>> {
         let size = self.size(guest, callee);
         if size.recursive {
+            let hot = cost::inlining_pays(rate, size.weight.min(HEAVY_HEAD));
             let cuts = if hot { self.head(guest, callee) } else { Vec::new() };
             let is_root = cuts.contains(&self.request.root) || callee == self.request.root;
             return match hot && is_root && copies < self.request.unroll {
@@ -81,9 +68,9 @@ impl Inliner {
         if copies > 0 || callee == self.request.root {
             return None;
         }
-        if size.weight > TRIVIAL {
+        if size.weight > cost::TRIVIAL {
             let limit = [HEAVY, HEAVY_LOOP][usize::from(size.loops)].min(BUDGET - self.spent);
-            if !hot || size.weight > limit {
+            if size.weight > limit || !cost::inlining_pays(rate, size.weight) {
                 return None;
             }
             self.spent += size.weight;
@@ -104,13 +91,13 @@ impl Inliner {
         }
         self.open.push(function);
         let mut size = Size::default();
-        for block in self.outline(guest, function) {
+        for block in outline(guest, function, self.request.eager, HEAVY) {
             size.weight += block.weight;
             size.loops |= block.next.iter().any(|to| (function..=block.start).contains(to));
             for inner in block
                 .callees
                 .into_iter()
-                .map(|callee| self.size(guest, callee))
+                .map(|(callee, _)| self.size(guest, callee))
                 .filter(|inner| !inner.recursive)
             {
                 size.weight = (size.weight + inner.weight).min(HEAVY + 1);
@@ -123,58 +110,19 @@ impl Inliner {
         size
     }
 
-    /// The blocks of a function, or enough of them to show that it is heavy.
-    fn outline(&self, guest: &Guest, function: Pc) -> Vec<Outline> {
-        let (mut blocks, mut total) = (Vec::new(), 0);
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![function]);
-        while total <= HEAVY
-            && let Some(start) = pending.pop()
-        {
-            let entry = guest.code.find(start).map(|id| guest.code.entry(id));
-            if !seen.insert(start) || (entry.is_none() && !self.request.eager) {
-                continue;
-            }
-            let block = entry.map_or_else(
-                || guest.frontend.decode(start, &guest.state).into(),
-                |entry| entry.block.clone(),
-            );
-            let mut targets: Vec<Pc> = match block.terminator.target() {
-                Some(Target::Direct(to)) => vec![to],
-                Some(Target::Computed(_)) => {
-                    let keys = entry.iter().flat_map(|entry| &entry.profile.targets);
-                    keys.filter_map(|&(key, _)| guest.frontend.resolve(key).ok()).collect()
-                }
-                None => Vec::new(),
-            };
-            let mut callees = Vec::new();
-            match block.terminator {
-                Terminator::Call { next, .. } => {
-                    callees = std::mem::replace(&mut targets, vec![next])
-                }
-                Terminator::Branch { next, .. } => targets.push(next),
-                _ => {}
-            }
-            pending.extend(&targets);
-            total += weight(&block);
-            let returns = block.terminator == Terminator::Return;
-            blocks.push(Outline { start, weight: weight(&block), next: targets, callees, returns });
-        }
-        blocks
-    }
-
     /// The blocks just past a function's head. There are none if it has no light one.
     fn head(&mut self, guest: &Guest, function: Pc) -> Vec<Pc> {
         if let Some(cuts) = self.heads.get(&function) {
             return cuts.clone();
         }
-        let mut blocks = self.outline(guest, function);
+        let mut blocks = outline(guest, function, self.request.eager, HEAVY);
         blocks.sort_unstable_by_key(|block| block.start);
         // From the last block back, so that a head has no loop.
         let mut escapes: FxHashMap<Pc, u32> = FxHashMap::default();
         for block in blocks.iter().rev() {
             let sizes: Vec<Size> =
-                block.callees.iter().map(|&callee| self.size(guest, callee)).collect();
-            let is_light = sizes.iter().all(|size| !size.recursive && size.weight <= TRIVIAL);
+                block.callees.iter().map(|&(callee, _)| self.size(guest, callee)).collect();
+            let is_light = sizes.iter().all(|size| !size.recursive && size.weight <= cost::TRIVIAL);
             if is_light && (block.returns || block.next.iter().any(|to| escapes.contains_key(to))) {
                 escapes.insert(
                     block.start,

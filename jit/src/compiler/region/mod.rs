@@ -10,6 +10,7 @@ pub mod epochs;
 pub mod facts;
 pub mod inline;
 pub mod liveness;
+pub mod outline;
 mod rotate;
 pub mod shape;
 mod unroll;
@@ -19,18 +20,22 @@ use std::sync::Arc;
 use bootlace_runtime::code::BlockId;
 use bootlace_runtime::ir::{Block, Inst, Pc, StackId, Temp};
 use bootlace_runtime::{Arrival, Guest};
+use serde::{Deserialize, Serialize};
 
+use crate::compiler::abi::Callee;
+use crate::compiler::compiled::StoredPc;
 use crate::compiler::exit::Reason;
 use alias::{Hazards, Plan};
-pub use discover::is_restless;
+pub use discover::keeps_changing;
 use facts::Facts;
 
 /// The position of a node in reverse postorder. The root is 0.
 pub type NodeId = usize;
 
 /// What to compile, and how boldly.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Request {
+    #[serde(with = "StoredPc")]
     pub root: Pc,
     /// Compile only the loop that starts at the root.
     pub loop_only: bool,
@@ -52,6 +57,19 @@ pub struct Request {
     pub unroll: u32,
     /// The [`Node::extent`] that it may have in all, if not the usual one.
     pub max_extent: Option<usize>,
+    /// How often the root has run in each nanosecond of interpreting, lately.
+    pub rate: f32,
+    /// Whether a run of the region does less than it costs to enter it from the interpreter.
+    pub is_brief: bool,
+    /// Whether the compiler has already changed this request once.
+    pub revised: bool,
+}
+
+impl Request {
+    /// Whether native callers may use the region.
+    pub fn is_function(&self) -> bool {
+        self.has_caller && !self.loop_only
+    }
 }
 
 /// A block with what constant propagation has learnt about it.
@@ -63,6 +81,9 @@ pub struct Body {
     pub known: Vec<Option<u64>>,
     /// The return addresses of the innermost inlined calls, innermost first.
     pub callers: Vec<u32>,
+    /// How often the interpreter had run it and had taken its branch, for all callers.
+    pub runs: u32,
+    pub taken: u32,
 }
 
 impl Body {
@@ -92,8 +113,8 @@ impl Body {
 #[derive(Clone, Debug)]
 pub enum Kind {
     Block(Body),
-    /// A native call. The return address has been pushed, and is popped on the way out.
-    Call(Pc),
+    /// A native call. A function's return address has been pushed, and is popped on the way out.
+    Call(Callee),
     /// The interpreter takes over at an address.
     Exit(Pc, Arrival, Reason),
 }
@@ -139,7 +160,8 @@ impl Node {
     pub fn address(&self) -> (Pc, Arrival) {
         match &self.kind {
             Kind::Block(body) => (body.block.start, Arrival::Forward),
-            Kind::Call(callee) => (*callee, Arrival::Call),
+            Kind::Call(Callee::Function(callee)) => (*callee, Arrival::Call),
+            Kind::Call(Callee::Service { block, .. }) => (*block, Arrival::Forward),
             Kind::Exit(pc, arrival, _) => (*pc, *arrival),
         }
     }
@@ -179,7 +201,7 @@ pub fn build(guest: &mut Guest, request: &Request) -> Option<(Vec<Node>, Plan)> 
     let mut hazards = Hazards::default();
     for _ in 0..MAX_ROUNDS {
         let nodes = shape::order(discover::nodes(guest, request, &hazards), request.loop_only);
-        let nodes = unroll::unroll(guest, rotate::rotate(nodes));
+        let nodes = unroll::unroll(rotate::rotate(nodes));
         if let Some(plan) = alias::plan(guest, request, &nodes, &mut hazards) {
             return Some((nodes, plan));
         }

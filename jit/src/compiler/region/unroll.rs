@@ -7,7 +7,6 @@
 //! top: store [i]; i += 1; test, then top   =>   top: store [i]; test; store [i + 1]; i += 2; test, then top
 //! ```
 
-use bootlace_runtime::Guest;
 use bootlace_runtime::ir::Inst;
 
 use super::shape::{self, Shape};
@@ -24,7 +23,7 @@ const BUDGET: usize = 2000;
 /// The rounds that a loop must make each time, on average.
 const MIN_ROUNDS: u64 = 12;
 
-pub fn unroll(guest: &Guest, mut nodes: Vec<Node>) -> Vec<Node> {
+pub fn unroll(mut nodes: Vec<Node>) -> Vec<Node> {
     let (shape, count) = (Shape::new(&nodes), nodes.len());
     let mut budget = BUDGET;
     for (header, body) in shape.loops.iter().enumerate().filter(|(_, body)| !body.is_empty()) {
@@ -34,7 +33,7 @@ pub fn unroll(guest: &Guest, mut nodes: Vec<Node>) -> Vec<Node> {
         if !(is_innermost
             && fits
             && is_short(&nodes, body)
-            && is_long_running(guest, &nodes, &shape, header))
+            && is_long_running(&nodes, &shape, header))
         {
             continue;
         }
@@ -80,11 +79,10 @@ fn is_short(nodes: &[Node], body: &[NodeId]) -> bool {
         && branches <= MAX_BRANCHES
 }
 
-fn is_long_running(guest: &Guest, nodes: &[Node], shape: &Shape, header: NodeId) -> bool {
+fn is_long_running(nodes: &[Node], shape: &Shape, header: NodeId) -> bool {
     shape.loops[header].iter().map(|&id| &nodes[id]).all(|node| {
         let Some(((_, otherwise), body)) = node.otherwise.zip(node.body()) else { return true };
-        let profile = &guest.code.entry(body.id).profile;
-        let (runs, taken) = (u64::from(profile.runs), u64::from(profile.taken));
+        let (runs, taken) = (u64::from(body.runs), u64::from(body.taken));
         let leaves = match node.successors().all(|to| shape.contains(header, to)) {
             true => 0,
             false if shape.contains(header, otherwise) => taken,

@@ -7,13 +7,13 @@
 //! v2 = add v1, 1    ; known to be under 512   =>   unless v2 & ~511 == 0 exit (failed check)
 //! ```
 
+use bootlace_runtime::Arrival;
 use bootlace_runtime::ir::BinOp::{self, Add, And, Eq, Or, Shl};
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::ir::Width::W64;
-use bootlace_runtime::{Arrival, Resume};
 
 use super::{Address, BlockId, Def, Effect, End, Function, Value};
-use crate::compiler::exit::{Exit, Reason};
+use crate::compiler::exit::{Exit, Position, Reason};
 
 /// Builds the test of a check, on 64-bit values and just as it is told.
 pub struct Verbatim<'a>(pub &'a mut Function);
@@ -56,7 +56,7 @@ impl Function {
 
     fn failing_unless(&mut self, test: Value) -> Effect {
         let exit = *self.failure.get_or_insert_with(|| {
-            let resume = Resume::At(Pc::HOST, Arrival::Outside);
+            let resume = Position::At(Pc::HOST, Arrival::Outside);
             let (writes, temps) = Default::default();
             self.exits.push(Exit { resume, reason: Reason::Check, writes, temps });
             self.exits.len() - 1

@@ -23,10 +23,11 @@ pub mod schedule;
 mod tests;
 mod verify;
 
-use bootlace_runtime::ir::{BinOp, FloatOp, Pc, Width};
+use bootlace_runtime::ir::{BinOp, FloatOp, Width};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use crate::compiler::abi::Callee;
 use crate::compiler::exit::Exit;
 pub use bounds::Bounds;
 pub use rules::Rule;
@@ -113,7 +114,7 @@ impl Address {
 }
 
 /// A function of the host that native code calls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Helper {
     /// `(to, from, len, code map or 0)`, all offsets. Gives 1, having done nothing, if the interpreter must.
     Copy,
@@ -155,14 +156,13 @@ pub enum Effect {
         helper: Helper,
         args: Vec<Value>,
     },
-    /// Takes the exit unless the callee is compiled and the host's stack has room.
-    Callable {
-        callee: Pc,
+    /// Takes the exit unless the native stack has room for a call.
+    StackCheck {
         exit: ExitId,
     },
-    /// Calls as [`crate::compiler::abi`] describes, without the mapping and the status.
+    /// Calls as [`crate::compiler::abi`] describes, without the mapping. Fuel is the last result.
     Call {
-        callee: Pc,
+        callee: Callee,
         args: Vec<Value>,
         results: Vec<Value>,
     },
@@ -175,7 +175,7 @@ impl Effect {
                 std::slice::from_ref(dst)
             }
             Self::Call { results, .. } => results,
-            Self::Store { .. } | Self::Guard { .. } | Self::Callable { .. } => &[],
+            Self::Store { .. } | Self::Guard { .. } | Self::StackCheck { .. } => &[],
         }
     }
 
@@ -187,13 +187,13 @@ impl Effect {
             Self::Guard { test, .. } => smallvec![*test],
             Self::Divide { a, b, .. } => smallvec![*a, *b],
             Self::Helper { args, .. } | Self::Call { args, .. } => args[..].into(),
-            Self::Callable { .. } => Operands::new(),
+            Self::StackCheck { .. } => Operands::new(),
         }
     }
 
     pub fn exit(&self) -> Option<ExitId> {
         match *self {
-            Self::Guard { exit, .. } | Self::Callable { exit, .. } => Some(exit),
+            Self::Guard { exit, .. } | Self::StackCheck { exit, .. } => Some(exit),
             _ => None,
         }
     }

@@ -2,9 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use bootlace_runtime::Resume;
-
 use super::{Address, Def, Effect, End, ExitId, Function, Value};
+use crate::compiler::exit::Position;
 
 struct Printer<'a, 'b> {
     function: &'a Function,
@@ -56,8 +55,8 @@ impl Printer<'_, '_> {
     fn exit(&self, id: ExitId) -> String {
         let exit = &self.function.exits[id];
         let place = match exit.resume {
-            Resume::At(pc, _) => format!(" to {pc}"),
-            Resume::Within(..) => String::new(),
+            Position::At(pc, _) => format!(" to {pc}"),
+            Position::Within(..) => String::new(),
         };
         format!("exit{place} ({})", exit.reason.describe())
     }
@@ -111,9 +110,7 @@ impl Printer<'_, '_> {
                 format!("{} {width} {}", op.name(), self.list(&[*a, *b]))
             }
             Effect::Helper { helper, args, .. } => format!("{helper:?}({})", self.list(args)),
-            Effect::Callable { callee, exit } => {
-                format!("unless callable {callee} {}", self.exit(*exit))
-            }
+            Effect::StackCheck { exit } => format!("unless stack has room {}", self.exit(*exit)),
             Effect::Call { callee, args, .. } => format!("call {callee}({})", self.list(args)),
         };
         match effect.results() {

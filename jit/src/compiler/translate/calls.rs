@@ -1,19 +1,20 @@
 //! A function's entry, its native calls and its return, as [`crate::compiler::abi`] lays them out.
 //!
-//! Invariant: across a call all state is in memory or in the arguments. So an exit from any depth
-//! needs nothing from the frames that it abandons.
+//! Invariant: across a call all state is in memory or in the arguments, and the caller assumes only
+//! that the call stack is unchanged. So the interpreter can run any callee, and an exit from any
+//! depth needs nothing from the frames under it.
 
+use bootlace_runtime::ir::StackId;
 use bootlace_runtime::ir::Width::W64;
-use bootlace_runtime::ir::{Pc, StackId};
 
 use super::Translator;
 use super::exits::Point;
 use super::path::{Path, Top, on};
-use crate::compiler::abi;
+use crate::compiler::abi::{self, Callee};
 use crate::compiler::exit::Reason;
-use crate::compiler::region::NodeId;
 use crate::compiler::region::epochs::Epoch;
 use crate::compiler::region::liveness::Place;
+use crate::compiler::region::{Kind, NodeId};
 use crate::compiler::ssa::{Address, Effect, End, Value};
 
 const TOP_CELL: Place = Place::Slot(StackId::DATA, -1);
@@ -46,7 +47,16 @@ impl Translator<'_> {
         if self.exists(StackId::DATA, (Epoch::Entry, 0), -2) {
             path.set(SECOND_CELL, second, false);
         }
+        if self.nodes.iter().any(|node| matches!(node.kind, Kind::Call(Callee::Function(_)))) {
+            let exit = self.exit(&path, point, Reason::Stack);
+            self.emit(&path, Effect::StackCheck { exit });
+        }
         path
+    }
+
+    /// Whether the region can have native callers, and never changes their entries.
+    pub(super) fn spares_callers(&self) -> bool {
+        self.request.is_function() && !self.epochs[StackId::CALLS.index()].alters_older_cells
     }
 
     /// Starts an epoch on each stack but the call stack, from what another function has left.
@@ -85,10 +95,8 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn call(&mut self, mut path: Path, id: NodeId, callee: Pc) {
+    pub(super) fn call(&mut self, mut path: Path, id: NodeId, callee: Callee) {
         self.hand_over(&mut path);
-        let exit = self.exit(&path, Point::before(&self.nodes[id]), Reason::Callee);
-        self.emit(&path, Effect::Callable { callee, exit });
         let mut args = vec![self.top(&path, StackId::CALLS), self.top(&path, StackId::DATA)];
         args.extend([TOP_CELL, SECOND_CELL].map(|place| self.read(&mut path, place)));
         args.extend(self.fuel(&path, 0));
@@ -104,7 +112,7 @@ impl Translator<'_> {
                 && place < Place::Slot(StackId::CALLS, 0)
                 && self.f.as_constant(held.value).is_some()
         });
-        self.move_top(&mut path, StackId::CALLS, -1);
+        self.move_top(&mut path, StackId::CALLS, self.nodes[id].call_depth);
         path.contents.clear();
         (path.fuel, path.unpaid) = (fuel, 0);
         let next = self.nodes[id].successors().next().expect("a call has a successor");

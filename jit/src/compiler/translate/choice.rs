@@ -39,8 +39,7 @@ impl Translator<'_> {
     pub(super) fn fork(&mut self, path: &mut Path, test: Value, id: NodeId, body: &Body) -> Path {
         self.mark_computed(test);
         self.settle(path);
-        let profile = &self.guest.code.entry(body.id).profile;
-        let (runs, times_taken) = (u64::from(profile.runs), u64::from(profile.taken));
+        let (runs, times_taken) = (u64::from(body.runs), u64::from(body.taken));
         let counts = [times_taken, runs.saturating_sub(times_taken)];
         let node = &self.nodes[id];
         let nesting = [node.successors().next(), node.successors().last()]

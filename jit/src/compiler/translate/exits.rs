@@ -1,12 +1,12 @@
 //! The records that give the interpreter its state back when native code leaves.
 
+use bootlace_runtime::Arrival;
 use bootlace_runtime::ir::{Pc, Width};
-use bootlace_runtime::{Arrival, Resume};
 
 use super::path::Path;
 use super::{Left, Translator};
 use crate::compiler::abi;
-use crate::compiler::exit::{Exit, Reason, Sum};
+use crate::compiler::exit::{Exit, Position, Reason, Sum};
 use crate::compiler::region::{Body, Node};
 use crate::compiler::ssa::{End, ExitId};
 
@@ -48,6 +48,9 @@ impl Translator<'_> {
             let plus = (i64::from(top.cells) << self.stack(stack).width.shift()) as u64;
             writes.push(word(abi::top(stack), Sum { value: Some(top.base), plus }));
         }
+        if self.spares_callers() {
+            writes.push(word(abi::ENTRY_CALLS, sum(self.entry_calls)));
+        }
         if self.request.metered {
             writes.push(word(
                 abi::FUEL,
@@ -55,7 +58,7 @@ impl Translator<'_> {
             ));
         }
         let (resume, temps) = match point {
-            Point::Start(pc, arrival) => (Resume::At(pc, arrival), Vec::new()),
+            Point::Start(pc, arrival) => (Position::At(pc, arrival), Vec::new()),
             Point::Step(body, step) => {
                 let (done, rest) = body.block.insts.split_at(step);
                 let mut wanted = [false; bootlace_runtime::ir::Temp::COUNT];
@@ -69,7 +72,7 @@ impl Translator<'_> {
                     .filter_map(|inst| inst.result())
                     .filter(|temp| wanted[temp.index()]);
                 (
-                    Resume::Within(body.id, step),
+                    Position::Within(body.block.start, step),
                     live.map(|temp| (temp, sum(self.temps[temp.index()]))).collect(),
                 )
             }

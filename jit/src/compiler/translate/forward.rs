@@ -53,7 +53,7 @@ impl Translator<'_> {
             _ => (Some(address), 0),
         };
         let (base, start) = parts(address);
-        let shift = self.guest.state.layout().space(space).shift;
+        let shift = self.job.layout.space(space).shift;
         let units = |width: Width| width.bytes().div_ceil(1 << shift) as u32;
         path.contents.retain(|known| {
             // Whatever the width of either sum, the distance is right in its low 32 bits.

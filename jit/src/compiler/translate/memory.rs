@@ -18,11 +18,11 @@ use crate::compiler::ssa::{Address, Helper, Rule, Value};
 
 impl<'a> Translator<'a> {
     pub(super) fn space(&self, id: SpaceId) -> &'a Space {
-        self.guest.state.layout().space(id)
+        self.job.layout.space(id)
     }
 
     pub(super) fn may_hold_code(&self, space: SpaceId) -> bool {
-        self.guest.state.layout().code_space() == Some(space)
+        self.job.layout.code_space() == Some(space)
     }
 
     pub(super) fn guest_load(
@@ -102,7 +102,7 @@ impl<'a> Translator<'a> {
         [to, source, len]: [Value; 3],
         point: Point<'_>,
     ) -> Result<(), Left> {
-        let (layout, space) = (self.guest.state.layout(), self.space(id));
+        let (layout, space) = (&self.job.layout, self.space(id));
         if !space.hole.is_empty()
             || layout.stacks().iter().any(|area| overlap(&area.bytes, &space.bytes))
         {

@@ -26,16 +26,16 @@ mod wrap;
 
 use std::ops::Range;
 
-use bootlace_runtime::Guest;
 use bootlace_runtime::ir::{StackId, Target, Temp, Terminator};
 use rustc_hash::FxHashMap;
 
+use crate::compiler::Job;
 use crate::compiler::exit::Reason;
 use crate::compiler::region::alias::Plan;
 use crate::compiler::region::epochs::{Epoch, Epochs};
 use crate::compiler::region::liveness::{Liveness, Place};
 use crate::compiler::region::shape::Shape;
-use crate::compiler::region::{self, Body, Kind, Node, NodeId, Request, Way};
+use crate::compiler::region::{Body, Kind, Node, NodeId, Request, Way};
 use crate::compiler::ssa::{BlockId, End, Function, Value};
 use choice::Fork;
 use exits::Point;
@@ -47,10 +47,12 @@ pub struct Translation {
     pub function: Function,
     /// The offsets that it writes without asking whether they hold code.
     pub free_of_code: Vec<Range<usize>>,
+    /// Whether its exits say where its caller waits, and leave the older calls as they were.
+    pub spares_callers: bool,
 }
 
 struct Translator<'a> {
-    guest: &'a Guest,
+    job: &'a Job,
     request: &'a Request,
     nodes: &'a [Node],
     plan: &'a Plan,
@@ -80,7 +82,9 @@ struct Translator<'a> {
 /// The node has ended in an exit before its terminator.
 struct Left;
 
-pub fn translate(guest: &Guest, request: &Request, nodes: &[Node], plan: &Plan) -> Translation {
+pub fn translate(job: &Job) -> Translation {
+    let (request, nodes, plan) = (&job.request, &job.nodes[..], &job.plan);
+    let stacks = || (0..job.stacks.len() as u8).map(StackId);
     let shape = Shape::new(nodes);
     let epochs =
         |stack| Epochs::new(nodes, &shape, stack, request.exact_depths && stack != StackId::CALLS);
@@ -91,14 +95,14 @@ pub fn translate(guest: &Guest, request: &Request, nodes: &[Node], plan: &Plan) 
     let mut f = Function::new(request.checked);
     let zero = f.constant(0);
     let mut translator = Translator {
-        guest,
+        job,
         request,
         nodes,
         plan,
         shape: &shape,
         liveness: Liveness::new(nodes, &shape, plan),
-        epochs: region::stacks(guest).map(epochs).collect(),
-        moving: region::stacks(guest).filter(moves).collect(),
+        epochs: stacks().map(epochs).collect(),
+        moving: stacks().filter(moves).collect(),
         fuel_ahead: fuel::ahead(nodes, &shape),
         f,
         entry_calls: zero,
@@ -112,7 +116,8 @@ pub fn translate(guest: &Guest, request: &Request, nodes: &[Node], plan: &Plan) 
     let entry = translator.entry();
     translator.incoming[0].push(entry);
     (0..nodes.len()).for_each(|id| translator.node(id));
-    Translation { function: translator.f, free_of_code: translator.free_of_code }
+    let spares_callers = translator.spares_callers();
+    Translation { function: translator.f, free_of_code: translator.free_of_code, spares_callers }
 }
 
 impl Translator<'_> {

@@ -22,11 +22,11 @@ use crate::compiler::ssa::{Address, Rule, Value};
 
 impl<'a> Translator<'a> {
     pub(super) fn stack(&self, id: StackId) -> &'a Stack {
-        &self.guest.state.stacks()[id.index()]
+        &self.job.stacks[id.index()]
     }
 
     pub(super) fn is_visible(&self, id: StackId) -> bool {
-        self.guest.state.layout().stacks()[id.index()].visible
+        self.job.layout.stacks()[id.index()].visible
     }
 
     /// The offset of a stack's first free cell.

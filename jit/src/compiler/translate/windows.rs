@@ -43,7 +43,7 @@ impl Translator<'_> {
             return Some(window);
         }
         let address = (offset - space.base) as u64;
-        let gap = self.guest.code.gap_around(address..address + 1)?;
+        let gap = self.job.code.gap_around(address..address + 1)?;
         let place = |address: u64| space.base.saturating_add(address as usize);
         Some(window.start.max(place(gap.start))..window.end.min(place(gap.end)))
     }
@@ -172,7 +172,7 @@ impl Translator<'_> {
             f.bin(And, inside, same)
         });
         if site.guard.checks_code {
-            let map = self.guest.state.layout().code_map() as i64 - space.base as i64;
+            let map = self.job.layout.code_map() as i64 - space.base as i64;
             let marks =
                 self.load(path, site.width, Address { offset: at.offset.wrapping_add(map), ..at });
             let clear = self.f.bin_constant(Eq, W64, marks, 0);

@@ -1,0 +1,196 @@
+//! Learns from the exits of native code, and has a region compiled again when its wrong guesses
+//! have cost enough.
+
+use bootlace_runtime::code::BlockId;
+use bootlace_runtime::ir::{Pc, StackId};
+use bootlace_runtime::{Arrival, Guest, Offer, Resume};
+
+use super::tier::Jit;
+use crate::compiler::exit::Reason;
+use crate::compiler::region::Request;
+use crate::cost;
+use crate::store::installed::{Outcome, RegionId};
+
+/// The site whose wrong guess has led to the interpreter, and the guest's steps before that.
+#[derive(Clone, Copy)]
+pub struct Blame {
+    root: BlockId,
+    steps: u64,
+}
+
+/// A loop's region holds only the paths that were known to lead back. If the interpreter comes back
+/// by another, that belongs to the loop too. This is the loop that has last been left, until it
+/// shows which it was.
+#[derive(Clone, Copy)]
+pub struct Stray {
+    blame: Blame,
+    root: Pc,
+    /// The calls under way at the root. The exit may have been inside an inlined one.
+    depth: u64,
+}
+
+impl Jit {
+    /// Charges the interpreting up to the step count `now` to the region that has caused it.
+    #[inline]
+    pub(super) fn settle_blame(&mut self, now: u64) {
+        if let Some(Blame { root, steps }) = self.blame.take()
+            && let Some(region) = &mut self.sites[root].region
+        {
+            let interpreted = (now - steps) as f32 * cost::STEP;
+            region.lost += cost::TRANSITION + interpreted.min(cost::MAX_BLAME);
+        }
+    }
+
+    pub(super) fn follow_stray(
+        &mut self,
+        guest: &Guest,
+        stray: Stray,
+        block: BlockId,
+        arrival: Arrival,
+    ) {
+        let (pc, depth) = (guest.code.entry(block).block.start, guest.state.depth(StackId::CALLS));
+        let is_outer_loop = arrival == Arrival::Backward && depth == stray.depth && pc < stray.root;
+        if depth < stray.depth || is_outer_loop {
+            self.stray = None;
+        } else if pc == stray.root {
+            self.stray = None;
+            self.blame = (depth == stray.depth).then_some(stray.blame);
+        }
+    }
+
+    /// Learns from the end of a visit to native code that began with `depth` calls under way.
+    #[inline]
+    pub(super) fn learn(&mut self, guest: &mut Guest, outcome: Outcome, depth: u64) {
+        let Some(reason) = outcome.reason else { return };
+        match (outcome.region, outcome.resume) {
+            (Some(id), resume) => self.after_exit(guest, id, reason, resume, depth),
+            (None, resume) => {
+                self.count_exit(self.entered, reason);
+                if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
+                    self.demand(guest, callee);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn count_exit(&mut self, record: usize, reason: Reason) {
+        if let Some(record) = self.report.records.get_mut(record) {
+            record.count_exit(reason.describe());
+        }
+    }
+
+    /// Notes that native code has called a function that has none.
+    fn demand(&mut self, guest: &mut Guest, callee: Pc) {
+        let block = guest.block_at(callee);
+        if guest.code.has_events() {
+            self.installed.catch_up(guest, false);
+            self.follow_changes(guest);
+        }
+        let site = &mut self.sites[block];
+        site.demands = site.demands.saturating_add(1);
+        match site.region {
+            // A loop's region cannot be called, so it makes way for the whole function's.
+            Some(region) if !region.is_function && site.jobs == 0 && !site.is_refused => {
+                let lost = site.demands as f32 * cost::TRANSITION;
+                self.reconsider(guest, block, region.id, lost, None);
+            }
+            Some(_) => {}
+            None if guest.code.entry(block).profile.runs >= site.due => {
+                self.review(guest, block, Arrival::Call);
+            }
+            None => {}
+        }
+    }
+
+    fn after_exit(
+        &mut self,
+        guest: &mut Guest,
+        id: RegionId,
+        reason: Reason,
+        resume: Resume,
+        depth: u64,
+    ) {
+        let region = self.installed.region(id);
+        let (root, request) = (region.root, region.artefact.compiled.request);
+        let Some(occupant) = self.sites[root].region.filter(|occupant| occupant.id == id) else {
+            return;
+        };
+        self.count_exit(occupant.record, reason);
+        let may_grow =
+            reason == Reason::TooLarge && request.max_extent.is_some() && !request.revised;
+        let is_avoidable = reason.is_misprediction() || may_grow;
+        let may_stray = reason == Reason::RegionEnd && request.loop_only;
+        let blame = Blame { root, steps: guest.steps };
+        self.blame = is_avoidable.then_some(blame);
+        if may_stray {
+            self.stray.get_or_insert(Stray { blame, root: request.root, depth });
+        }
+        if let (Reason::TooLarge, Resume::At(next, _)) = (reason, resume) {
+            // Without this, an exit from one part of a long loop would leave the rest of the round
+            // to the interpreter, which offers no block that it runs forward into.
+            let next = guest.block_at(next);
+            self.sites[next].continues_region = true;
+            if guest.code.entry(next).offer != Offer::Always {
+                guest.code.set_offer(next, Offer::Always);
+            }
+        }
+        let site = &self.sites[root];
+        if (is_avoidable || may_stray) && site.jobs == 0 && !site.is_refused {
+            self.reconsider(guest, root, id, occupant.lost, Some(reason));
+        }
+    }
+
+    /// Replaces a site's region if it has `lost` enough time: by one that avoids exits for `reason`,
+    /// or without one by a function.
+    fn reconsider(
+        &mut self,
+        guest: &mut Guest,
+        root: BlockId,
+        id: RegionId,
+        lost: f32,
+        reason: Option<Reason>,
+    ) {
+        let (old, bulk) = {
+            let compiled = &self.installed.region(id).artefact.compiled;
+            (compiled.request, compiled.bulk)
+        };
+        // An eager region was made with no profile at all, so its guesses get little patience.
+        let patience = if self.is_eager() { 1.0 / 64.0 } else { 1.0 };
+        let time = cost::time_for_bulk(bulk) * cost::back_off(self.sites[root].compiles) * patience;
+        let Some(payer) = self.affordable(lost, time).filter(|_| !self.is_disabled) else { return };
+        let site = &mut self.sites[root];
+        site.depth_misses =
+            site.depth_misses.saturating_add((reason == Some(Reason::Depth)).into());
+        site.address_misses =
+            site.address_misses.saturating_add((reason == Some(Reason::Address)).into());
+        if let Some(region) = &mut site.region {
+            region.lost = 0.0;
+            if region.is_borrowed && !self.is_eager() {
+                return self.start_profiling(guest, id);
+            }
+        }
+        let request = Request {
+            loop_only: old.loop_only && reason.is_some(),
+            has_caller: old.has_caller || reason.is_none(),
+            is_brief: old.is_brief,
+            rate: old.rate,
+            max_extent: None,
+            ..self.request(guest, root)
+        };
+        self.compile(guest, request, payer);
+    }
+
+    /// Gives a borrowed region's code back to the interpreter. This guest has no profile of it, so
+    /// it could not be compiled any better yet.
+    fn start_profiling(&mut self, guest: &mut Guest, id: RegionId) {
+        let region = self.installed.region(id);
+        for block in [&region.blocks[..], &[region.root]].concat() {
+            self.sites[block].shuns_library = true;
+            if let Some(region) = self.sites[block].region.filter(|region| region.is_borrowed) {
+                self.installed.retire(guest, region.id);
+                self.vacate(guest, block);
+            }
+        }
+    }
+}

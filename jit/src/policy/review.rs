@@ -1,0 +1,215 @@
+//! Decides whether a site without native code should get some now, and which region that is.
+
+use bootlace_runtime::code::BlockId;
+use bootlace_runtime::ir::StackId;
+use bootlace_runtime::{Arrival, Guest};
+
+use super::estimate::{self, Estimate};
+use super::tier::Jit;
+use super::worker::worker;
+use crate::Delivery;
+use crate::compiler::region::{Request, keeps_changing};
+use crate::cost::{self, Payer};
+
+/// After this many surprises of one kind, a site is compiled with a more careful kind of check.
+const DEPTH_MISSES: u8 = 2;
+const ADDRESS_MISSES: u8 = 4;
+const CODE_SURPRISES: u8 = 3;
+/// Code that has never run may never run, so the first region made of it is small.
+const FIRST_EAGER_EXTENT: usize = 600;
+/// A profile of fewer runs than this shows too little of a place, however hot it has been elsewhere.
+const MIN_PROFILE: u32 = 4;
+
+fn runs(guest: &Guest, block: BlockId) -> u32 {
+    guest.code.entry(block).profile.runs
+}
+
+impl Jit {
+    pub(super) fn payer(&self) -> Payer {
+        if self.is_eager() { Payer::Guest } else { self.queue.payer(self.options.delivery) }
+    }
+
+    /// Who should do a compilation that takes `time`, if a place that has `lost` time is worth it.
+    pub(super) fn affordable(&mut self, lost: f32, time: f32) -> Option<Payer> {
+        let has_started = !self.report.stats.compile_time.is_zero();
+        let time = time + if has_started { 0.0 } else { cost::START_UP };
+        let payer = Some(self.payer()).filter(|payer| lost >= payer.threshold(time))?;
+        if payer == Payer::Worker && worker().is_none() {
+            self.options.delivery = Delivery::AtOnce;
+            return self.affordable(lost, time);
+        }
+        Some(payer)
+    }
+
+    /// Makes a block earn its compilation from now on.
+    pub(super) fn forget_runs(&mut self, guest: &Guest, block: BlockId) {
+        let (site, runs) = (&mut self.sites[block], runs(guest, block));
+        (site.discount, site.demands) = (runs.into(), 0);
+        site.due = site.due.min(runs);
+    }
+
+    /// What to ask of the compiler for a site, given how its earlier regions have fared.
+    pub(super) fn request(&self, guest: &Guest, block: BlockId) -> Request {
+        let (site, eager) = (&self.sites[block], self.is_eager());
+        Request {
+            root: guest.code.entry(block).block.start,
+            has_caller: guest.state.depth(StackId::CALLS) > 0,
+            eager,
+            metered: self.installed.is_metered(),
+            checked: self.options.checked,
+            exact_depths: site.depth_misses >= DEPTH_MISSES,
+            wary_of_code: site.code_surprises >= CODE_SURPRISES,
+            wide_windows: site.address_misses >= ADDRESS_MISSES,
+            max_extent: (eager && site.compiles == 0).then_some(FIRST_EAGER_EXTENT),
+            ..Request::default()
+        }
+    }
+
+    /// Looks at a site that is due, and says in it when to look again.
+    #[inline(never)]
+    pub(super) fn review(&mut self, guest: &mut Guest, block: BlockId, arrival: Arrival) {
+        if arrival == Arrival::Call && !std::mem::replace(&mut self.sites[block].is_called, true) {
+            self.functions.insert(guest.code.entry(block).block.start);
+        }
+        let (site, runs) = (self.sites[block], runs(guest, block));
+        if site.is_refused || self.is_disabled {
+            self.sites[block].due = u32::MAX;
+            return;
+        }
+        // The rest of a function is compiled with its start, and is not entered after a call.
+        if arrival == Arrival::Return || site.jobs > 0 {
+            return;
+        }
+        if site.since.is_none() {
+            self.sites[block].since = Some((runs, self.clock(guest)));
+            if self.borrow(guest, block, true) {
+                return;
+            }
+        }
+        let site = self.sites[block];
+        let counted = i64::from(runs) - site.discount;
+        let least = match self.is_eager() {
+            true => cost::back_off(site.compiles.saturating_sub(1)) as i64 - 1,
+            false => i64::from(cost::FIRST_REVIEW)
+                .max(counted + i64::from(MIN_PROFILE) - i64::from(runs)),
+        };
+        if counted < least || keeps_changing(guest.code.entry(block)) {
+            // A few runs are worth remembering too, as the next instance may make as many.
+            let wait = (least - counted).clamp(1, i64::from(runs).max(MIN_PROFILE.into()));
+            self.sites[block].due = runs.saturating_add(wait as u32);
+            self.remember_runs(guest, block);
+            return;
+        }
+        // The rest of a region that was too large ends, like a loop, where it leads back.
+        let loop_only = (arrival == Arrival::Backward || site.continues_region) && !site.is_called;
+        let request = Request { loop_only, ..self.request(guest, block) };
+        if self.is_eager() {
+            return self.obtain(guest, block, request, Payer::Guest);
+        }
+        self.weigh(guest, block, request, counted as f32, arrival);
+    }
+
+    fn remember_runs(&mut self, guest: &Guest, block: BlockId) {
+        if runs(guest, block) >= MIN_PROFILE {
+            self.runs.insert(guest.code.entry(block).block.start, runs(guest, block));
+        }
+    }
+
+    /// Holds the time that a site has lost in its `counted` runs against the time to compile it.
+    fn weigh(
+        &mut self,
+        guest: &mut Guest,
+        block: BlockId,
+        mut request: Request,
+        counted: f32,
+        arrival: Arrival,
+    ) {
+        let (runs, now) = (runs(guest, block), self.clock(guest));
+        let site = self.sites[block];
+        let (runs_then, then) = site.since.unwrap_or_default();
+        request.rate = (runs - runs_then.min(runs)) as f32 / (now - then).max(1.0) as f32;
+        let Estimate { saving, weight } = match site.estimate {
+            Some((estimate, made)) if runs / 2 < made => estimate,
+            _ => {
+                let Request { root, loop_only, rate, .. } = request;
+                let estimate = estimate::estimate(guest, &self.sites, root, loop_only, rate);
+                let halfway = (runs_then / 2 + runs / 2, (then + now) / 2.0);
+                let site = &mut self.sites[block];
+                (site.estimate, site.since) = (Some((estimate, runs)), Some(halfway));
+                self.remember_runs(guest, block);
+                estimate
+            }
+        };
+        // A loop is entered once for many runs. Native callers pay for a transition only now.
+        let entry = if request.loop_only { 0.0 } else { cost::TRANSITION };
+        let demands = counted.min(site.demands as f32);
+        request.is_brief = saving < entry;
+        let lost =
+            demands * (saving + cost::TRANSITION) + (counted - demands) * (saving - entry).max(0.0);
+        // A place in the middle of a function lets the function go first.
+        let is_inner = arrival == Arrival::Outside && !site.continues_region;
+        let patience = cost::back_off(site.compiles) * if is_inner { 4.0 } else { 1.0 };
+        let time = cost::time_for_weight(weight) * patience;
+        let Some(payer) = self.affordable(lost, time) else {
+            let cheapest = self.queue.cheapest_payer(self.options.delivery).threshold(time);
+            let wait = (counted * (cheapest / lost.max(1.0) - 1.0)).clamp(1.0, counted);
+            self.sites[block].due = runs.saturating_add(wait as u32);
+            return;
+        };
+        match self.enclosing_function(guest, block, &request, weight) {
+            Some((function, whole)) => {
+                self.forget_runs(guest, block);
+                self.obtain(guest, function, whole, payer);
+            }
+            None => self.obtain(guest, block, request, payer),
+        }
+    }
+
+    /// The function around a hot loop, if that has been called again and again and is not much more
+    /// to compile. Its region then saves a second one for the loop alone.
+    fn enclosing_function(
+        &self,
+        guest: &Guest,
+        block: BlockId,
+        inner: &Request,
+        inner_weight: u32,
+    ) -> Option<(BlockId, Request)> {
+        let &root = self.functions.range(..inner.root).next_back().filter(|_| inner.loop_only)?;
+        let function = guest.code.find(root)?;
+        let (site, calls) = (&self.sites[function], runs(guest, function));
+        let is_free = site.region.is_none() && site.compiles == 0 && site.jobs == 0;
+        if !(is_free && inner.has_caller && calls >= MIN_PROFILE) {
+            return None;
+        }
+        let rate = inner.rate * calls as f32 / runs(guest, block) as f32;
+        let whole = estimate::estimate(guest, &self.sites, root, false, rate);
+        let is_close =
+            cost::time_for_weight(whole.weight) <= 4.0 * cost::time_for_weight(inner_weight);
+        let is_brief = whole.saving < cost::TRANSITION;
+        (is_close && estimate::contains(guest, root, inner.root))
+            .then(|| (function, Request { rate, is_brief, ..self.request(guest, function) }))
+    }
+
+    /// Gets code for a site: from the library if that has some by now, and else from the compiler.
+    fn obtain(&mut self, guest: &mut Guest, block: BlockId, request: Request, payer: Payer) {
+        if !self.borrow(guest, block, false) {
+            self.compile(guest, request, payer);
+        }
+    }
+
+    /// Installs the library's code for a site, if it has some that fits. The `first` time, the site
+    /// also takes over the runs of earlier instances.
+    fn borrow(&mut self, guest: &mut Guest, block: BlockId, first: bool) -> bool {
+        let (regions, runs) = self.installed.library.look_up(guest.code.entry(block).block.start);
+        let site = &mut self.sites[block];
+        site.discount -= if first { i64::from(runs) } else { 0 };
+        // The library has no listings, and its code for a site that was compiled here is our own.
+        if site.shuns_library || site.compiles > 0 || self.options.listing.is_some() {
+            return false;
+        }
+        let must_be_function = site.demands > 0;
+        let suits = |request: &Request| request.is_function() || !must_be_function;
+        let mut regions = regions.iter().filter(|region| suits(&region.compiled.request));
+        regions.any(|region| self.install(guest, region, true, None))
+    }
+}
