@@ -38,6 +38,7 @@ static BootlaceInstance *instance_of(const char *language, const char *text)
     BootlaceInstance *instance;
     BootlaceEngine *engine = bootlace_engine_new(strategy);
     bootlace_engine_code_limit(engine, 1 << 16);
+    bootlace_engine_background_compiler(engine, true);
     assert(!bootlace_engine_function(engine, "exchange", 1, 1, exchange, &exchanges));
     assert(!bootlace_module_new(engine, language, "a", text, strlen(text), &module));
     bootlace_engine_free(engine);
@@ -146,6 +147,7 @@ static void bad_requests_are_errors(void)
     error = bootlace_engine_function(engine, "f", BOOTLACE_MAX_CELLS + 1, 0, exchange, NULL);
     assert(fails(error, BOOTLACE_ERROR_KIND_SETUP, "at most 16"));
     assert(fails(bootlace_engine_grant_folder(engine, "\xff"), BOOTLACE_ERROR_KIND_SETUP, "UTF-8"));
+    assert(fails(bootlace_engine_cache_folder(engine, "\xff"), BOOTLACE_ERROR_KIND_SETUP, "UTF-8"));
     assert(!bootlace_engine_new(3));
     bootlace_engine_free(engine);
     bootlace_module_free(NULL);

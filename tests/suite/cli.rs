@@ -191,6 +191,7 @@ fn every_language_starts_in_a_gigabyte_of_address_space() {
         let script = r#"ulimit -v 1000000 && exec "$0" run --engine jit --lang "$1" -"#;
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", script, env!("CARGO_BIN_EXE_bootlace"), language.name()]);
+        shell.env("BOOTLACE_CACHE", "off");
         assert_eq!(finish(&mut shell, "").success(), b"");
     }
 }

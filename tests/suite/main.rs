@@ -3,6 +3,7 @@
 mod basic;
 mod bench;
 mod boot;
+mod cache;
 mod cli;
 mod comun;
 mod embedding;

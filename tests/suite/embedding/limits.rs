@@ -139,7 +139,7 @@ fn a_limit_on_native_code_changes_no_result() {
     let names = || (0..40).map(|n| format!("f{n}"));
     let text: String =
         names().map(|name| format!("{name}: 0 >< @' >< $1 + >< -- . ^ .\n")).collect();
-    let regions = [0, 1, 16 << 10, usize::MAX].map(|bytes| {
+    let regions = [0, 1, 1 << 10, usize::MAX].map(|bytes| {
         let mut guest = loaded(&Engine::new(Strategy::Jit).code_limit(bytes), Comun, &text);
         for name in names().chain(names()) {
             assert_eq!(guest.call(&name, [100]).unwrap(), [5050]);

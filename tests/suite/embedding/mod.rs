@@ -6,6 +6,7 @@ mod forth;
 mod host_functions;
 mod limits;
 mod memory;
+mod sharing;
 
 use std::fmt::Debug;
 
