@@ -33,6 +33,8 @@ pub struct Engine {
     code_limit: Option<usize>,
     profiling: Profiling,
     checked: bool,
+    baseline: Option<bool>,
+    sabotaged: bool,
     delivery: Delivery,
     cache_folder: Option<PathBuf>,
     pub(crate) files: FileAccess,
@@ -89,6 +91,21 @@ impl Engine {
     #[must_use]
     pub fn checked(self, checked: bool) -> Self {
         Self { checked, ..self }
+    }
+
+    /// For Bootlace's own tests: says whether regions start as baseline code. By default they do,
+    /// except in checked mode, whose programs would be too short to reach the optimising compiler.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn baseline(self, enabled: bool) -> Self {
+        Self { baseline: Some(enabled), ..self }
+    }
+
+    /// For Bootlace's own tests: makes the compiler panic at every region.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sabotaged(self) -> Self {
+        Self { sabotaged: true, ..self }
     }
 
     /// Lets guests include and open the files under `folder`, and no others.
@@ -175,7 +192,8 @@ impl Engine {
             timed,
             listing: stage,
             checked: self.checked,
-            ..Options::default()
+            baseline: self.baseline.unwrap_or(!self.checked),
+            sabotaged: self.sabotaged,
         };
         Some(bootlace_jit::shared_tier(options, Arc::clone(library)))
     }

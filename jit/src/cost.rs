@@ -1,66 +1,99 @@
-//! The cost model: the time that interpreting a place costs, against the time to compile it.
+//! The cost model: the time that running a place slowly costs, against the time to compile it.
 //!
 //! Times are nanoseconds of the machine on which the constants were measured, and only their ratios
 //! matter. The model never reads a clock, so without the compiler thread a run always compiles the
 //! same regions. docs/architecture.md says how to measure the constants again.
 //!
 //! A place is expected to go on running for about as long as it has run so far. So it is compiled
-//! once the time that native code would have saved reaches a share of the time to compile it. The
+//! once the time that faster code would have saved reaches a share of the time to compile it. The
 //! share is small when another core does the work.
 
 /// One step of the interpreter, as [`bootlace_runtime::Guest::steps`] counts them.
-pub const STEP: f32 = 0.6;
-/// Going from the interpreter to native code and back, or the other way round.
-pub const TRANSITION: f32 = 50.0;
-/// Paging the compiler in, before its first region.
-pub const START_UP: f32 = 1_500_000.0;
-/// Compiling any region, and then each operation that it has before optimising (its *weight*) or
-/// each instruction that it has afterwards (its *bulk*).
-const REGION: f32 = 60_000.0;
-const PER_WEIGHT: f32 = 6_000.0;
-const PER_BULK: f32 = 2_000.0;
+pub const STEP: f32 = 2.0;
+/// Going from the interpreter to native code and back.
+pub const ENTRY: f32 = 100.0;
+/// Going the other way round, which upsets the branch predictor and makes the interpreter profile.
+pub const EXIT: f32 = 600.0;
 /// What a native call adds to a region's weight, and what it costs each time that it runs.
 pub const CALL_WEIGHT: u32 = 10;
 const CALL: f32 = 3.0;
+/// What one more known target of a computed call adds.
+pub const CASE_WEIGHT: u32 = 3 * CALL_WEIGHT;
 /// A callee up to this weight is always inlined. Constants and labels flow into it, so it seldom
 /// leaves more code than a call would.
 pub const TRIVIAL: u32 = 120;
 
+/// Baseline code is sampled each time that it has run this much weight. The programs that run in
+/// checked mode are mostly short.
+pub fn sample_period(checked: bool) -> u32 {
+    if checked { 1 << 9 } else { 1 << 18 }
+}
+
+/// What running one unit of weight takes in the interpreter, and how much longer it takes in baseline
+/// code than in optimised code.
+pub const INTERPRETED_WORK: f32 = 3.0;
+pub const BASELINE_LOSS: f32 = 0.01;
+
+/// The shares of a compilation's time that a place must have lost first, by who does the work.
+const WORKER_SHARE: f32 = 0.1;
+const GUEST_SHARE: f32 = 0.2;
 /// The interpreting that a program is taken to have ahead of it, when inlining is decided.
 const HORIZON: f32 = 4e9;
 /// No place pays for its compilation in fewer runs than this, unless a loop in it does.
-pub const FIRST_REVIEW: u32 = 256;
+pub const FIRST_REVIEW: u32 = 48;
 /// The most that one wrong guess is blamed for. A longer stay in the interpreter is some other place's.
 pub const MAX_BLAME: f32 = 10_000.0;
+
+/// The time that one way of compiling takes.
+pub struct Compiler {
+    /// Paging it in, before its first region.
+    pub start_up: f32,
+    /// For any region, and then for each operation that it has before optimising (its *weight*) or
+    /// each instruction that it has afterwards (its *bulk*).
+    region: f32,
+    per_weight: f32,
+    per_bulk: f32,
+}
+
+const BASELINE: Compiler =
+    Compiler { start_up: 800_000.0, region: 40_000.0, per_weight: 1_500.0, per_bulk: 500.0 };
+const OPTIMISING: Compiler =
+    Compiler { start_up: 1_500_000.0, region: 150_000.0, per_weight: 6_000.0, per_bulk: 2_000.0 };
+
+pub fn compiler(is_baseline: bool) -> &'static Compiler {
+    if is_baseline { &BASELINE } else { &OPTIMISING }
+}
+
+impl Compiler {
+    pub fn time_for_weight(&self, weight: u32) -> f32 {
+        self.region + self.per_weight * weight as f32
+    }
+
+    pub fn time_for_bulk(&self, bulk: usize) -> f32 {
+        self.region + self.per_bulk * bulk as f32
+    }
+}
 
 /// Who would do the work of compiling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Payer {
     /// The compiler thread. The guest only has to find the region.
     Worker,
-    /// The guest's thread, as there is no other.
+    /// The guest's thread, as there is no other or that is busy.
     Guest,
-    /// The guest's thread, although the compiler thread would get to it in time.
-    GuestWhileWorkerIsBusy,
+    /// The guest's thread in a test, whose short programs are meant to reach native code.
+    Test,
 }
 
 impl Payer {
     /// The time that a place must have lost before a compilation that takes `time` is started.
     pub fn threshold(self, time: f32) -> f32 {
         time * match self {
-            Self::Worker => 0.125,
-            Self::Guest => 0.5,
-            Self::GuestWhileWorkerIsBusy => 1.0,
+            Self::Worker => WORKER_SHARE,
+            Self::Guest => GUEST_SHARE,
+            Self::Test => 0.01,
         }
     }
-}
-
-pub fn time_for_weight(weight: u32) -> f32 {
-    REGION + PER_WEIGHT * weight as f32
-}
-
-pub fn time_for_bulk(bulk: usize) -> f32 {
-    REGION + PER_BULK * bulk as f32
 }
 
 /// Code that keeps being thrown away must prove itself for twice as long each time.
@@ -71,5 +104,5 @@ pub fn back_off(compiles: u8) -> f32 {
 /// Whether to inline a callee of some weight at a call that is made `rate` times in each nanosecond
 /// of interpreting. In a kernel that is nearly any callee, and in a flat profile nearly none.
 pub fn inlining_pays(rate: f32, weight: u32) -> bool {
-    rate * HORIZON * CALL >= PER_WEIGHT * weight as f32
+    rate * HORIZON * CALL >= OPTIMISING.per_weight * weight as f32
 }

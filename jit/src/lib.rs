@@ -55,6 +55,8 @@ pub struct Options {
     pub policy: Policy,
     /// When the code arrives.
     pub delivery: Delivery,
+    /// Whether regions start as baseline code, on a processor that has that.
+    pub baseline: bool,
     /// The bytes of native code that it may use. When they are used up, it starts afresh.
     pub code_limit: usize,
     /// Whether it names its code in `/tmp/perf-PID.map`.
@@ -75,6 +77,7 @@ impl Default for Options {
         Self {
             policy: Policy::default(),
             delivery: Delivery::default(),
+            baseline: true,
             code_limit: 64 << 20,
             perf_map: false,
             timed: false,

@@ -1,6 +1,11 @@
 //! Hot code ends up native and stays there. These tests count exits and regions, never time.
 
-use bootlace::{Engine, Instance, Language, Module, Profiling, Strategy};
+use bootlace::{Engine, Instance, Language, Module, Profiling, Region, Strategy};
+
+/// Whether a region with an optimised listing counts its work.
+fn is_baseline(region: &Region) -> bool {
+    region.listing.as_ref().unwrap().contains("  count ")
+}
 
 fn run(engine: &Engine, language: Language, source: &str) -> (String, Instance) {
     let module = Module::new(engine, language, "hot", source).unwrap();
@@ -14,7 +19,7 @@ fn stays_native(language: Language, source: &str, expected: &str) {
     let (output, instance) = run(&Engine::default(), language, source);
     assert_eq!(output.trim(), expected);
     let stats = instance.stats();
-    assert!((1..40).contains(&stats.regions) && stats.exits < 20_000, "{:#?}", instance.regions());
+    assert!((1..80).contains(&stats.regions) && stats.exits < 20_000, "{:#?}", instance.regions());
 }
 
 #[test]
@@ -33,9 +38,9 @@ fn a_loop_that_is_compiled_early_inlines_its_callee_and_grows_inside_it() {
     let profiling = Profiling::default().listings(bootlace::Listing::Optimised);
     let (_, instance) = run(&Engine::default().profile(profiling), Language::Zerostrap, &source);
     let regions = instance.regions();
-    let calls = |listing: &String| listing.contains(" = call ");
-    assert!(!regions.iter().flat_map(|region| &region.listing).any(calls), "{regions:#?}");
-    assert!((1..3000).contains(&instance.stats().exits), "{regions:#?}");
+    let hottest = regions.iter().filter(|region| !is_baseline(region)).max_by_key(|r| r.code_bytes);
+    assert!(!hottest.unwrap().listing.as_ref().unwrap().contains(" = call "), "{regions:#?}");
+    assert!((1..10_000).contains(&instance.stats().exits), "{regions:#?}");
 }
 
 #[test]
@@ -54,14 +59,14 @@ fn recursion_deeper_than_the_host_stack_goes_on_natively() {
 }
 
 #[test]
-fn a_long_flat_loop_is_compiled_within_a_few_hundred_rounds() {
-    let source = format!("~a 300 @' {} -- . $a 48 + ->", "$a 1 + 7 & $:a ".repeat(1001));
+fn a_long_flat_loop_is_compiled() {
+    let source = format!("~a 3004 @' {} -- . $a 48 + ->", "$a 1 + 7 & $:a ".repeat(1001));
     stays_native(Language::Comun, &source, "4");
 }
 
 #[test]
 fn the_parts_of_a_very_long_loop_do_not_wait_for_each_other() {
-    let source = format!("~a ~b 150 @'\n{}-- .", "$a 3 + $:a' 1 & ? $b ++ $:b .\n".repeat(12_000));
+    let source = format!("~a ~b 600 @'\n{}-- .", "$a 3 + $:a' 1 & ? $b ++ $:b .\n".repeat(12_000));
     let (_, instance) = run(&Engine::default(), Language::Comun, &source);
     let regions = instance.regions();
     let lines = regions.iter().map(|region| region.start.position.as_ref().unwrap().line);
@@ -77,8 +82,9 @@ fn a_short_program_compiles_nothing() {
 #[test]
 fn a_region_is_reported_with_its_line_its_exits_and_its_code() {
     let profiling = Profiling::default().times().listings(bootlace::Listing::Optimised);
-    let engine = Engine::new(Strategy::Auto).profile(profiling);
-    let (_, instance) = run(&engine, Language::Basic, "10 rem\n20 i=i+1\n30 if i goto 20");
+    let engine = Engine::new(Strategy::Auto).baseline(false).profile(profiling);
+    let (_, instance) =
+        run(&engine, Language::Basic, "10 rem\n20 i=i+1\n25 j=j*i+i/3+j/7\n30 if i goto 20");
     let [region] = &instance.regions()[..] else { panic!("{:#?}", instance.regions()) };
     assert_eq!(region.start.position.as_ref().unwrap().line, 2);
     assert_eq!((region.entries, region.exits.len()), (1, 1));
@@ -87,8 +93,10 @@ fn a_region_is_reported_with_its_line_its_exits_and_its_code() {
 
 #[test]
 fn the_command_reports_hot_regions_and_names_them_for_perf() {
-    let folder = crate::support::Scratch::with("a.fth", ": spin 999999 0 do loop ;\nspin");
+    let folder = crate::support::Scratch::with("a.fth", ": spin 99999999 0 do loop ;\nspin");
     let mut command = folder.command("run --profile=asm --perf-map a.fth");
+    // Checked mode starts with Cranelift's code.
+    command.env("BOOTLACE_CHECKED", "1");
     let child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
     let map = format!("/tmp/perf-{}.map", child.id());
     let report = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
@@ -99,4 +107,72 @@ fn the_command_reports_hot_regions_and_names_them_for_perf() {
         "{report}"
     );
     assert!(names.contains(" spin (a.fth:1:"), "{names}");
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn a_loop_starts_as_baseline_code_and_is_optimised_if_it_goes_on() {
+    let engine =
+        Engine::default().profile(Profiling::default().listings(bootlace::Listing::Optimised));
+    // The last call never comes back to the function's entry before it has proved hot.
+    let spin = ": spin 0 swap 0 do i xor loop ;  : main 20000 0 do 3 spin drop loop spin . ;";
+    let tiers = |rounds: u64| {
+        let (output, instance) = run(&engine, Language::Forth, &format!("{spin} {rounds} main"));
+        assert_eq!(output, "0 ");
+        instance.regions().iter().map(is_baseline).collect::<Vec<_>>()
+    };
+    let (short, long) = (tiers(4), tiers(100_000_000));
+    assert!(!short.is_empty() && !short.contains(&false), "{short:?}");
+    assert!(long.contains(&false), "{long:?}");
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn baseline_code_has_a_listing_too() {
+    let engine = Engine::new(Strategy::Jit)
+        .profile(Profiling::default().listings(bootlace::Listing::Assembly));
+    let (_, instance) = run(&engine, Language::Comun, "9 @' -- .");
+    let listing = instance.regions().remove(0).listing.unwrap();
+    assert!(listing.contains("baseline") && listing.contains("ret"), "{listing}");
+}
+
+#[test]
+fn a_computed_call_with_thousands_of_targets_stays_native() {
+    let source = "2048 constant #ops  create table #ops cells allot
+        : operation ( n -- xt )  >r :noname r> postpone literal postpone + postpone ; ;
+        : fill-table  #ops 0 do  i operation table i cells + !  loop ;  fill-table
+        : main  0 4000 #ops * 0 do  i 7 * #ops 1- and cells table + @ execute  loop . ;  main";
+    for baseline in [true, false] {
+        let (output, instance) =
+            run(&Engine::default().baseline(baseline), Language::Forth, source);
+        assert_eq!(output, format!("{} ", 4000_u64 * 2048 * 2047 / 2));
+        assert!(instance.stats().exits < 2048 * 200, "{:?}", instance.stats());
+    }
+}
+
+#[test]
+fn a_rare_path_in_a_callee_leaves_its_callers_native() {
+    // `rare` reads the input, which is a service, and no two of its calls take the same path.
+    let source =
+        ": rare ( n -- n )  dup 100000 mod 0= if  dup 100000 / 0 ?do pad 1 accept + loop  then ;
+        : middle ( n -- n )  dup 1 and if rare else 1+ 1- rare then 1+ ;
+        : main  0 1000000 0 do  i middle +  loop . ;  main";
+    stays_native(Language::Forth, source, "500000500000");
+}
+
+#[test]
+fn a_panic_in_the_compiler_leaves_the_region_interpreted() {
+    let source = ": sum 0 swap 0 do i + loop ;  3000000 sum .";
+    for strategy in [Strategy::Jit, Strategy::Auto] {
+        let engine = Engine::new(strategy).sabotaged();
+        let (output, instance) = run(&engine, Language::Forth, source);
+        let stats = instance.stats();
+        assert_eq!((output.as_str(), stats.regions), ("4499998500000 ", 0));
+        assert!(stats.compiler_panics > 0);
+        let checked = std::panic::AssertUnwindSafe(engine.checked(true));
+        assert!(
+            std::panic::catch_unwind(|| drop(run(&{ checked }.0, Language::Forth, source)))
+                .is_err()
+        );
+    }
 }

@@ -15,7 +15,7 @@
 
 use std::fmt;
 
-use bootlace_runtime::ir::{Pc, StackId};
+use bootlace_runtime::ir::{Pc, StackId, Width};
 use bootlace_runtime::layout::header;
 
 /// The header word that holds the fuel outside native code, and on a return.
@@ -37,14 +37,18 @@ pub const ENTRY_CALLS: usize = AFTER_SERVICE + 8;
 pub const TOP_CELL: usize = ENTRY_CALLS + 8;
 /// The header word by which the host's side of a call finds its way off the native stack.
 pub const LINK: usize = TOP_CELL + 8;
-const TOPS: usize = LINK + 8;
+/// The header word with the host's address of the table of computed targets.
+pub const TARGETS: usize = LINK + 8;
+/// The header word with the code that the latest look-up in that table has found.
+pub const TARGET: usize = TARGETS + 8;
+const TOPS: usize = TARGET + 8;
 const BUFFER: usize = TOPS + 8 * StackId::COUNT;
 const CALL_TABLE: usize = BUFFER + 8 * MAX_SAVED;
 
 /// How many values an exit can save.
 pub const MAX_SAVED: usize = 400;
 /// How many callees have a slot in the call table.
-pub const MAX_SLOTS: usize = (header::TIER.end - CALL_TABLE) / 8;
+pub const MAX_SLOTS: usize = (header::TIER.end - CALL_TABLE) / 16;
 /// How many exits a region may have.
 pub const MAX_EXITS: usize = 0xFFFF;
 /// The largest frame that a native function may have.
@@ -63,7 +67,23 @@ pub const fn saved(index: usize) -> usize {
 /// A word of the call table. It holds the address of a callee's native code, or else of the host
 /// function that has the interpreter run the callee.
 pub const fn slot(index: usize) -> usize {
-    CALL_TABLE + 8 * index
+    CALL_TABLE + 16 * index
+}
+
+/// The 32-bit counter beside a slot. Baseline code takes [`COUNTER_UNIT`] from it for each unit of
+/// work. It exits at its root once the counter is negative, and at any loop when that overflows.
+pub const fn counter(index: usize) -> usize {
+    slot(index) + 8
+}
+
+pub const COUNTER_UNIT: u32 = 256;
+
+/// What all the functions of one machine agree on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Convention {
+    /// The size of a cell of the data stack.
+    pub cell: Width,
+    pub metered: bool,
 }
 
 /// What a native call runs.
@@ -71,6 +91,8 @@ pub const fn slot(index: usize) -> usize {
 pub enum Callee {
     /// A guest function, whose return address has been pushed.
     Function(Pc),
+    /// The same, found in the table of computed targets.
+    Computed,
     /// The interpreter, from the start of a block that ends in a host service up to `next`.
     Service { block: Pc, next: Pc },
 }
@@ -79,6 +101,7 @@ impl fmt::Display for Callee {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Function(pc) => write!(f, "{pc}"),
+            Self::Computed => write!(f, "computed"),
             Self::Service { block, .. } => write!(f, "service {block}"),
         }
     }

@@ -11,7 +11,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CodegenError, Context, FinalizedRelocTarget};
 
 use super::abi;
-use super::compiled::MachineCode;
+use super::compiled::{MachineCode, Relocation};
 use super::lower::Lowered;
 
 /// A back end with our settings, if it suits code that keeps offsets in 64-bit little-endian words.
@@ -78,7 +78,7 @@ pub fn assemble(lowered: Lowered, isa: &dyn TargetIsa) -> Option<MachineCode> {
         match lowered.symbols.get(names[name].index as usize) {
             Some(&symbol) => {
                 assert_eq!((reloc.kind, reloc.addend), (Reloc::Abs8, 0), "{symbol:?}");
-                code.relocations.push((reloc.offset, symbol));
+                code.relocations.push(Relocation { at: reloc.offset, bytes: 8, symbol });
             }
             None => aim_at_start(&mut code.bytes, reloc.offset as usize, reloc.kind, reloc.addend)?,
         }

@@ -13,13 +13,15 @@ use super::ssa::Helper;
 #[serde(remote = "Pc")]
 pub struct StoredPc(pub u64);
 
-/// A 64-bit constant that is filled in when code is placed in memory.
+/// A constant that is filled in when code is placed in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Symbol {
     /// The number by which the region's exits name it.
     Region,
     /// The offset of a callee's slot in the call table.
     Slot(#[serde(with = "StoredPc")] Pc),
+    /// The offset of the region's counter there.
+    Counter,
     /// The host function that an exit calls.
     Leave,
     /// The host function that has the interpreter run a service.
@@ -27,11 +29,18 @@ pub enum Symbol {
     Helper(Helper),
 }
 
+/// Some bytes of machine code that take the value of a symbol.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Relocation {
+    pub at: u32,
+    pub bytes: u8,
+    pub symbol: Symbol,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct MachineCode {
     pub bytes: Vec<u8>,
-    /// The offsets in `bytes` that take the value of a symbol.
-    pub relocations: Vec<(u32, Symbol)>,
+    pub relocations: Vec<Relocation>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,6 +53,6 @@ pub struct Compiled {
     pub returns: bool,
     /// Whether its native callers are still right about the call stack after one of its exits.
     pub spares_callers: bool,
-    /// Roughly the instructions that Cranelift was given.
+    /// Roughly the instructions that the back end was given.
     pub bulk: usize,
 }

@@ -3,7 +3,7 @@
 //! An exit's code only saves the values that are not constant to a buffer. A record on the side
 //! says where each belongs, so the many exits that are never taken stay small.
 
-use bootlace_runtime::ir::{Pc, Temp, Width};
+use bootlace_runtime::ir::{BinOp, Pc, Temp, Width};
 use bootlace_runtime::{Arrival, Guest, Resume};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,10 @@ pub enum Reason {
     Fuel,
     Trap,
     End,
+    /// A computed call has not found its key in the table of targets.
+    Lookup,
+    /// Baseline code has done enough work for its counter to run out.
+    Sample,
     /// In checked mode, something that the optimiser had proven is false. The guest's state is lost.
     Check,
 }
@@ -55,6 +59,8 @@ impl Reason {
             Self::Fuel => "fuel check",
             Self::Trap => "trap",
             Self::End => "end of the program",
+            Self::Lookup => "first computed call of a target",
+            Self::Sample => "sample of baseline code",
             Self::Check => "failed check",
         }
     }
@@ -77,6 +83,8 @@ pub enum Position {
     At(#[serde(with = "StoredPc")] Pc, #[serde(with = "StoredArrival")] Arrival),
     /// At a step of the block that starts here, which has been paid for.
     Within(#[serde(with = "StoredPc")] Pc, usize),
+    /// At the start of the callee that a computed call has just looked up.
+    Callee,
 }
 
 /// A value plus a constant. Without a value it is just the constant.
@@ -103,33 +111,11 @@ impl<V: Copy> Exit<V> {
         let written = self.writes.iter().flat_map(|(offset, _, content)| [offset, content]);
         written.chain(self.temps.iter().map(|(_, sum)| sum)).filter_map(|sum| sum.value)
     }
-
-    /// The same exit over other names for its values.
-    pub fn map<W>(&self, mut rename: impl FnMut(V) -> W) -> Exit<W> {
-        let mut sum = |sum: &Sum<V>| Sum { value: sum.value.map(&mut rename), plus: sum.plus };
-        Exit {
-            resume: self.resume,
-            reason: self.reason,
-            writes: self
-                .writes
-                .iter()
-                .map(|(offset, width, content)| (sum(offset), *width, sum(content)))
-                .collect(),
-            temps: self.temps.iter().map(|(temp, content)| (*temp, sum(content))).collect(),
-        }
-    }
 }
 
-/// A value in the exit buffer.
-#[derive(Clone, Copy, Debug)]
-pub struct Saved {
-    pub index: u16,
-    pub width: Width,
-}
-
-/// A [`Sum`] over the exit buffer, in few bytes.
+/// A word of the exit buffer plus a constant, in few bytes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Term {
+pub struct Term {
     plus: i64,
     index: u16,
     /// The low bytes of the buffer's word that count: none for a constant.
@@ -137,9 +123,12 @@ struct Term {
 }
 
 impl Term {
-    fn new(sum: Sum<Saved>) -> Self {
-        let (index, bytes) = sum.value.map_or((0, 0), |saved| (saved.index, saved.width.bytes()));
-        Self { plus: sum.plus as i64, index, bytes: bytes as u8 }
+    pub fn constant(constant: u64) -> Self {
+        Self { plus: constant as i64, index: 0, bytes: 0 }
+    }
+
+    pub fn word(index: u16, width: Width, plus: u64) -> Self {
+        Self { plus: plus as i64, index, bytes: width.bytes() as u8 }
     }
 
     #[inline]
@@ -155,6 +144,10 @@ enum Action {
     /// The offset, the base 2 logarithm of the width in bytes, and the content.
     Write(Term, u8, Term),
     Temp(u16, Term),
+    /// Sets a word of the buffer, by an index into `BinOp::NAMES` and the logarithm of the width.
+    Compute(u16, u8, u8, [Term; 2]),
+    /// Sets a word of the buffer to the second term if the first is not 0.
+    SetIf(u16, [Term; 2]),
 }
 
 /// The finished exits of one region, by their numbers.
@@ -166,14 +159,32 @@ pub struct ExitTable {
 }
 
 impl ExitTable {
-    /// Adds an exit, and gives its number.
-    pub fn push(&mut self, exit: Exit<Saved>) -> usize {
-        self.actions.extend(exit.writes.into_iter().map(|(offset, width, content)| {
-            Action::Write(Term::new(offset), width.shift() as u8, Term::new(content))
+    /// Makes the next exit start by computing a word of the buffer. `op` is no division.
+    pub fn compute(&mut self, word: u16, op: BinOp, width: Width, operands: [Term; 2]) {
+        self.actions.push(Action::Compute(word, op as u8, width.shift() as u8, operands));
+    }
+
+    /// The same for a select.
+    pub fn select(&mut self, word: u16, [test, a, b]: [Term; 3]) {
+        self.actions
+            .extend([[Term::constant(1), b], [test, a]].map(|terms| Action::SetIf(word, terms)));
+    }
+
+    /// Adds an exit, and gives its number. `locate` says where a value is, and adds a constant.
+    pub fn push<V: Copy>(
+        &mut self,
+        exit: &Exit<V>,
+        mut locate: impl FnMut(V, u64) -> Term,
+    ) -> usize {
+        let mut term = |Sum { value, plus }| match value {
+            Some(value) => locate(value, plus),
+            None => Term::constant(plus),
+        };
+        self.actions.extend(exit.writes.iter().map(|&(offset, width, content)| {
+            Action::Write(term(offset), width.shift() as u8, term(content))
         }));
-        let set =
-            |(temp, content): (Temp, _)| Action::Temp(temp.index() as u16, Term::new(content));
-        self.actions.extend(exit.temps.into_iter().map(set));
+        let set = |&(temp, content): &(Temp, _)| Action::Temp(temp.index() as u16, term(content));
+        self.actions.extend(exit.temps.iter().map(set));
         self.records.push((exit.resume, exit.reason, self.actions.len() as u32));
         self.records.len() - 1
     }
@@ -194,12 +205,26 @@ impl ExitTable {
                     guest.state.write_raw(offset, Width::ALL[usize::from(shift)], content);
                 }
                 Action::Temp(temp, content) => guest.temps[usize::from(temp)] = content.read(guest),
+                Action::Compute(word, op, shift, [a, b]) => {
+                    let (op, width) =
+                        (BinOp::NAMES[usize::from(op)].0, Width::ALL[usize::from(shift)]);
+                    let result = op.eval(width, a.read(guest), b.read(guest)).unwrap_or(0);
+                    guest.state.write_raw(abi::saved(word.into()), Width::W64, result);
+                }
+                Action::SetIf(word, [test, content]) if test.read(guest) != 0 => {
+                    let content = content.read(guest);
+                    guest.state.write_raw(abi::saved(word.into()), Width::W64, content);
+                }
+                Action::SetIf(..) => {}
             }
         }
         let resume = match position {
             Position::At(pc, arrival) => Resume::At(pc, arrival),
             Position::Within(pc, step) => {
                 Resume::Within(guest.code.find(pc).expect("a live region's block is decoded"), step)
+            }
+            Position::Callee => {
+                Resume::At(Pc(guest.state.read_raw(abi::CALLEE, Width::W64)), Arrival::Call)
             }
         };
         (resume, reason)

@@ -81,7 +81,7 @@ impl Job {
 fn followed_keys(node: &Node) -> Vec<u64> {
     let Some(body) = node.body() else { return Vec::new() };
     match (body.block.terminator.target(), &node.way) {
-        (Some(Target::Computed(_)), Way::Switch(cases)) => {
+        (Some(Target::Computed(_)), Way::Switch(cases, _)) => {
             cases.iter().map(|case| case.0).collect()
         }
         (Some(Target::Computed(key)), _) => body.known(key).into_iter().collect(),

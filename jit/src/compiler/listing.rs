@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use super::abi::Callee;
 use super::job::{CodeRanges, Job};
 use super::region::{Kind, Node, Request};
-use super::{Optimised, Setback, backend, optimise};
+use super::{Optimised, Setback, backend, baseline, convention, optimise};
 
 /// How many regions a listing shows at most.
 const MAX_REGIONS: usize = 200;
@@ -88,7 +88,7 @@ fn leads_to(node: &Node) -> Option<(Pc, bool)> {
     match node.kind {
         Kind::Call(Callee::Function(callee)) => Some((callee, true)),
         Kind::Exit(pc, ..) => Some((pc, false)),
-        Kind::Call(Callee::Service { .. }) | Kind::Block(_) => None,
+        Kind::Call(Callee::Service { .. } | Callee::Computed) | Kind::Block(_) => None,
     }
 }
 
@@ -106,6 +106,14 @@ pub(super) fn show(
     match stage {
         Stage::Optimised => Ok(region.function.to_string()),
         Stage::Clif => Ok(lowered().to_string()),
+        Stage::Assembly if job.request.baseline => {
+            let (code, _) =
+                baseline::assemble(&region.function, convention(job)).ok_or("too large")?;
+            let capstone = isa.to_capstone().map_err(|error| failed(&error))?;
+            let instructions =
+                capstone.disasm_all(&code.bytes, 0).map_err(|error| failed(&error))?;
+            Ok(format!("; baseline code\n{instructions}"))
+        }
         Stage::Assembly => {
             let mut context = Context::for_function(lowered());
             let compiled = context

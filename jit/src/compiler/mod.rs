@@ -2,11 +2,13 @@
 //!
 //! `region` runs first, on the guest's thread, to make the job: it inlines calls, propagates
 //! constants and plans memory accesses. [`compile`] can run anywhere. In `translate` and `ssa`,
-//! stack cells and fixed addresses become values, and `lower` and `backend` make machine code.
+//! stack cells and fixed addresses become values, and then either `baseline` makes machine code
+//! quickly, or `lower` and `backend` have Cranelift make it well.
 
 pub mod abi;
 pub mod assumptions;
 pub mod backend;
+pub mod baseline;
 pub mod compiled;
 pub mod exit;
 pub mod job;
@@ -14,6 +16,7 @@ pub mod listing;
 mod lower;
 pub mod region;
 pub mod ssa;
+mod switch;
 mod translate;
 
 use std::ops::Range;
@@ -21,13 +24,13 @@ use std::ops::Range;
 use bootlace_runtime::ir::StackId;
 use cranelift_codegen::isa::TargetIsa;
 
-use abi::Callee;
+use abi::{Callee, Convention};
 use assumptions::Assumptions;
 pub use compiled::Compiled;
 use exit::ExitTable;
 pub use job::Job;
 use listing::Stage;
-use lower::{Convention, Lowered};
+use lower::Lowered;
 use region::{Kind, Node, Request, alias};
 use ssa::{End, Function};
 
@@ -47,18 +50,21 @@ pub enum Setback {
 }
 
 /// Compiles a region. Also gives its listing, if a `stage` is asked for.
-pub fn compile(
-    job: &Job,
-    isa: &dyn TargetIsa,
-    stage: Option<Stage>,
-) -> Result<(Compiled, Option<String>), Setback> {
-    let optimised = optimise(job)?;
-    let listing = stage
-        .map(|stage| listing::show(job, &optimised, stage, isa).unwrap_or_else(|why| why + "\n"));
-    let (lowered, exits) = optimised.lower(job, isa);
+pub fn compile(job: &Job, stage: Option<Stage>) -> Result<(Compiled, Option<String>), Setback> {
+    let (optimised, isa) = (optimise(job)?, || backend::host_isa().ok_or(Setback::TooLarge));
+    let (code, exits) = if job.request.baseline {
+        let other = Request { baseline: false, ..job.request };
+        baseline::assemble(&optimised.function, convention(job)).ok_or(Setback::Retry(other))?
+    } else {
+        let (lowered, exits) = optimised.lower(job, isa()?);
+        (backend::assemble(lowered, isa()?).ok_or(Setback::TooLarge)?, exits)
+    };
+    let show =
+        |stage| Ok(listing::show(job, &optimised, stage, isa()?).unwrap_or_else(|why| why + "\n"));
+    let listing = stage.map(show).transpose()?;
     let compiled = Compiled {
         request: job.request,
-        code: backend::assemble(lowered, isa).ok_or(Setback::TooLarge)?,
+        code,
         exits,
         returns: optimised.function.blocks.iter().any(|block| matches!(block.end, End::Return(_))),
         spares_callers: optimised.spares_callers,
@@ -78,15 +84,13 @@ struct Optimised {
 
 impl Optimised {
     fn lower(&self, job: &Job, isa: &dyn TargetIsa) -> (Lowered, ExitTable) {
-        let cell = job.stacks[StackId::DATA.index()].width;
         let itself = job.request.is_function().then_some(job.request.root);
-        lower::function(
-            &self.function,
-            isa,
-            Convention { cell, metered: job.request.metered },
-            itself,
-        )
+        lower::function(&self.function, isa, convention(job), itself)
     }
+}
+
+fn convention(job: &Job) -> Convention {
+    Convention { cell: job.stacks[StackId::DATA.index()].width, metered: job.request.metered }
 }
 
 fn optimise(job: &Job) -> Result<Optimised, Setback> {
@@ -125,6 +129,7 @@ fn revise(job: &Job, size: usize, bulk: usize) -> Option<Request> {
     let fits = |&levels: &u32| {
         (0..=levels).map(|level| calls.saturating_pow(level)).sum::<usize>() * size <= UNROLLED_SIZE
     };
-    let unroll = (1..=MAX_UNROLL).rfind(fits).filter(|_| calls > 0 && !has_loop)?;
+    let unroll =
+        (1..=MAX_UNROLL).rfind(fits).filter(|_| calls > 0 && !has_loop && !request.baseline)?;
     Some(Request { unroll, ..request })
 }

@@ -18,23 +18,24 @@ pub struct Estimate {
     pub saving: f32,
     /// The operations that would be compiled.
     pub weight: u32,
+    /// Whether it leads to a function that calls itself, so that one entry is good for many runs.
+    pub is_recursive: bool,
 }
 
-struct Estimator<'a> {
-    guest: &'a Guest,
-    sites: &'a Sites,
-    /// `None` for a function that is being estimated, or that cannot be inlined.
-    callees: FxHashMap<Pc, Option<Estimate>>,
-}
-
-/// The estimate for the function or the loop at `root`, which runs `rate` times a nanosecond.
-pub fn estimate(guest: &Guest, sites: &Sites, root: Pc, loop_only: bool, rate: f32) -> Estimate {
-    let mut blocks = outline(guest, root, false, MAX_WEIGHT);
-    if loop_only {
-        keep_loop(&mut blocks);
+impl Estimate {
+    /// Whether a run does less than it costs to enter native code for it.
+    pub fn is_brief(&self) -> bool {
+        self.saving < cost::ENTRY && !self.is_recursive
     }
-    let callees = FxHashMap::from_iter([(root, None)]);
-    Estimator { guest, sites, callees }.sum(&blocks, rate, 0)
+}
+
+/// For each callee, its estimate if it is trivial, and its runs when that was made.
+pub type Callees = FxHashMap<Pc, (Option<Estimate>, u32)>;
+
+pub struct Estimator<'a> {
+    pub guest: &'a Guest,
+    pub sites: &'a Sites,
+    pub callees: &'a mut Callees,
 }
 
 /// Whether the function at `root` has a block at `pc`.
@@ -61,7 +62,16 @@ fn keep_loop(blocks: &mut Vec<Outline>) {
 }
 
 impl Estimator<'_> {
-    fn sum(&mut self, blocks: &[Outline], rate: f32, nesting: usize) -> Estimate {
+    /// The estimate for the function or the loop at `root`.
+    pub fn estimate(&mut self, root: Pc, loop_only: bool) -> Estimate {
+        let mut blocks = outline(self.guest, root, false, MAX_WEIGHT);
+        if loop_only {
+            keep_loop(&mut blocks);
+        }
+        self.sum(&blocks, 0)
+    }
+
+    fn sum(&mut self, blocks: &[Outline], nesting: usize) -> Estimate {
         let code = &self.guest.code;
         let entries = blocks.iter().filter_map(|block| Some((block, code.entry(block.id?))));
         let root_runs = entries.clone().next().map_or(0, |(_, root)| root.profile.runs);
@@ -69,39 +79,46 @@ impl Estimator<'_> {
         for (block, entry) in entries.filter(|(_, entry)| entry.profile.runs > 0) {
             let share = entry.profile.runs as f32 / root_runs.max(1) as f32;
             if let Terminator::Service { .. } = entry.block.terminator {
-                total.saving -= share * cost::TRANSITION;
+                total.saving -= share * cost::ENTRY;
                 total.weight += cost::CALL_WEIGHT;
                 continue;
             }
-            total.saving += share * cost::STEP * (entry.block.insts.len() + 6) as f32;
+            total.saving += share * cost::STEP * entry.steps() as f32;
             total.weight += block.weight;
             for &(callee, part) in &block.callees {
-                let call = self.call(callee, rate * share * part, nesting);
+                let call = self.call(callee, nesting);
                 total.saving += share * part * call.saving;
-                total.weight = total.weight.saturating_add(call.weight);
+                total.is_recursive |= call.is_recursive;
+                // Several targets share one call.
+                let weight =
+                    if part < 1.0 { part * cost::CALL_WEIGHT as f32 } else { call.weight as f32 };
+                total.weight = total.weight.saturating_add(weight as u32);
             }
         }
         total
     }
 
     /// What one call adds to its caller's estimate.
-    fn call(&mut self, callee: Pc, rate: f32, nesting: usize) -> Estimate {
-        let known = self.callees.get(&callee).copied();
-        let body = known.unwrap_or_else(|| {
-            self.callees.insert(callee, None);
+    fn call(&mut self, callee: Pc, nesting: usize) -> Estimate {
+        let block = self.guest.code.find(callee);
+        let runs = block.map_or(0, |block| self.guest.code.entry(block).profile.runs);
+        let known = self.callees.get(&callee).filter(|known| runs / 4 <= known.1).copied();
+        let (inlined, _) = known.unwrap_or_else(|| {
+            // A recursion finds this.
+            let call = Estimate { saving: 0.0, weight: cost::CALL_WEIGHT, is_recursive: true };
+            self.callees.insert(callee, (Some(call), runs));
             let blocks =
-                (nesting < MAX_NESTING).then(|| outline(self.guest, callee, false, MAX_WEIGHT));
-            let body = blocks.map(|blocks| self.sum(&blocks, rate, nesting + 1));
-            self.callees.insert(callee, body);
-            body
+                (nesting < MAX_NESTING).then(|| outline(self.guest, callee, false, cost::TRIVIAL));
+            let body = blocks.map(|blocks| self.sum(&blocks, nesting + 1));
+            let known = (body.filter(|body| body.weight <= cost::TRIVIAL), runs);
+            self.callees.insert(callee, known);
+            known
         });
-        let inlined = body
-            .filter(|body| body.weight <= cost::TRIVIAL || cost::inlining_pays(rate, body.weight));
-        let region = self.guest.code.find(callee).and_then(|block| self.sites[block].region);
-        let saving = match region {
-            Some(region) if !region.is_brief => cost::TRANSITION,
+        let saving = match block.and_then(|block| self.sites[block].region) {
+            Some(region) if !region.is_brief => cost::ENTRY,
             _ => inlined.map_or(0.0, |body| body.saving),
         };
-        Estimate { saving, weight: inlined.map_or(cost::CALL_WEIGHT, |body| body.weight) }
+        let call = Estimate { weight: cost::CALL_WEIGHT, ..Estimate::default() };
+        Estimate { saving, ..inlined.unwrap_or(call) }
     }
 }

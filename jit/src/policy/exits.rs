@@ -37,7 +37,7 @@ impl Jit {
             && let Some(region) = &mut self.sites[root].region
         {
             let interpreted = (now - steps) as f32 * cost::STEP;
-            region.lost += cost::TRANSITION + interpreted.min(cost::MAX_BLAME);
+            region.lost += cost::EXIT + interpreted.min(cost::MAX_BLAME);
         }
     }
 
@@ -92,7 +92,7 @@ impl Jit {
         match site.region {
             // A loop's region cannot be called, so it makes way for the whole function's.
             Some(region) if !region.is_function && site.jobs == 0 && !site.is_refused => {
-                let lost = site.demands as f32 * cost::TRANSITION;
+                let lost = site.demands as f32 * cost::EXIT;
                 self.reconsider(guest, block, region.id, lost, None);
             }
             Some(_) => {}
@@ -111,6 +111,13 @@ impl Jit {
         resume: Resume,
         depth: u64,
     ) {
+        if let (Reason::Lookup, Resume::Within(block, _)) = (reason, resume) {
+            self.installed.add_target(guest, block);
+        }
+        // A sample has been dealt with, and may have replaced its region.
+        if reason == Reason::Sample {
+            return;
+        }
         let region = self.installed.region(id);
         let (root, request) = (region.root, region.artefact.compiled.request);
         let Some(occupant) = self.sites[root].region.filter(|occupant| occupant.id == id) else {
@@ -157,13 +164,18 @@ impl Jit {
         };
         // An eager region was made with no profile at all, so its guesses get little patience.
         let patience = if self.is_eager() { 1.0 / 64.0 } else { 1.0 };
-        let time = cost::time_for_bulk(bulk) * cost::back_off(self.sites[root].compiles) * patience;
-        let Some(payer) = self.affordable(lost, time).filter(|_| !self.is_disabled) else { return };
+        let patience = patience * cost::back_off(self.sites[root].compiles);
+        let time = cost::compiler(old.baseline).time_for_bulk(bulk) * patience;
+        let payer = self.affordable(lost, time, old.baseline);
+        let Some(payer) = payer.filter(|_| !self.is_disabled) else { return };
         let site = &mut self.sites[root];
-        site.depth_misses =
-            site.depth_misses.saturating_add((reason == Some(Reason::Depth)).into());
-        site.address_misses =
-            site.address_misses.saturating_add((reason == Some(Reason::Address)).into());
+        let misses = match reason {
+            Some(Reason::Depth) => &mut site.depth_misses,
+            Some(Reason::Address) => &mut site.address_misses,
+            Some(Reason::Target) => &mut site.target_misses,
+            _ => &mut 0,
+        };
+        *misses = misses.saturating_add(1);
         if let Some(region) = &mut site.region {
             region.lost = 0.0;
             if region.is_borrowed && !self.is_eager() {
@@ -183,7 +195,7 @@ impl Jit {
 
     /// Gives a borrowed region's code back to the interpreter. This guest has no profile of it, so
     /// it could not be compiled any better yet.
-    fn start_profiling(&mut self, guest: &mut Guest, id: RegionId) {
+    pub(super) fn start_profiling(&mut self, guest: &mut Guest, id: RegionId) {
         let region = self.installed.region(id);
         for block in [&region.blocks[..], &[region.root]].concat() {
             self.sites[block].shuns_library = true;

@@ -6,6 +6,7 @@
 
 mod estimate;
 mod exits;
+mod promotion;
 mod queue;
 mod report;
 mod review;

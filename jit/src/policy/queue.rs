@@ -11,7 +11,7 @@ use bootlace_runtime::code::BlockId;
 
 use super::worker::worker;
 use crate::compiler::region::{Node, Request};
-use crate::compiler::{self, Job, Setback, backend};
+use crate::compiler::{self, Job, Setback};
 use crate::cost::Payer;
 use crate::store::library::{Artefact, Library};
 use crate::{Delivery, Options};
@@ -59,8 +59,7 @@ fn finish(job: Job, blocks: Vec<BlockId>, library: &Library, options: &Options) 
     let started = Instant::now();
     let result = contain(|| {
         assert!(!options.sabotaged, "the compiler was told to fail");
-        let isa = backend::host_isa().ok_or(Setback::TooLarge)?;
-        let (compiled, listing) = compiler::compile(&job, isa, options.listing)?;
+        let (compiled, listing) = compiler::compile(&job, options.listing)?;
         let artefact = Artefact::new(compiled, false);
         // The guest tries again if this is refused, and learns of it then.
         if library.place(&artefact).is_some() {
@@ -76,6 +75,8 @@ pub struct Queue {
     /// Made when the first job is sent to the compiler thread.
     mailbox: Option<(Sender<Finished>, Receiver<Finished>)>,
     sent: usize,
+    /// Whether Cranelift has been at work there since it was last idle.
+    is_slow: bool,
     /// The results of the guest's own thread, each with the calls of [`Self::collect`] that it waits.
     held: VecDeque<(u32, Finished)>,
 }
@@ -85,15 +86,20 @@ impl Queue {
     #[inline]
     pub fn payer(&self, delivery: Delivery) -> Payer {
         match delivery {
-            Delivery::Background if self.sent >= MAX_SENT => Payer::GuestWhileWorkerIsBusy,
-            Delivery::Background => Payer::Worker,
-            Delivery::AtOnce | Delivery::After(_) => Payer::Guest,
+            Delivery::Background if self.sent >= MAX_SENT || (self.sent > 0 && self.is_slow) => {
+                Payer::Guest
+            }
+            _ => Self::cheapest_payer(delivery),
         }
     }
 
     /// Who would compile a job if nothing else were being compiled.
-    pub fn cheapest_payer(&self, delivery: Delivery) -> Payer {
-        if delivery == Delivery::Background { Payer::Worker } else { Payer::Guest }
+    pub fn cheapest_payer(delivery: Delivery) -> Payer {
+        match delivery {
+            Delivery::Background => Payer::Worker,
+            Delivery::AtOnce => Payer::Guest,
+            Delivery::After(_) => Payer::Test,
+        }
     }
 
     /// Compiles a job, or has the compiler thread do so. The caller must be on one of our stacks.
@@ -109,6 +115,7 @@ impl Queue {
             let delay = if let Delivery::After(offers) = options.delivery { offers } else { 0 };
             return self.held.push_back((delay, finish(job, blocks, library, &options)));
         };
+        self.is_slow = !job.request.baseline || (self.sent > 0 && self.is_slow);
         let (reply, library) =
             (self.mailbox.get_or_insert_with(channel).0.clone(), library.clone());
         // If the guest has gone by then, the library still gets the code.

@@ -1,13 +1,15 @@
 //! Decides whether a site without native code should get some now, and which region that is.
 
 use bootlace_runtime::code::BlockId;
-use bootlace_runtime::ir::StackId;
+use bootlace_runtime::ir::{Pc, StackId};
 use bootlace_runtime::{Arrival, Guest};
 
-use super::estimate::{self, Estimate};
+use super::estimate::{self, Estimate, Estimator};
+use super::queue::Queue;
 use super::tier::Jit;
 use super::worker::worker;
 use crate::Delivery;
+use crate::compiler::baseline;
 use crate::compiler::region::{Request, keeps_changing};
 use crate::cost::{self, Payer};
 
@@ -15,6 +17,7 @@ use crate::cost::{self, Payer};
 const DEPTH_MISSES: u8 = 2;
 const ADDRESS_MISSES: u8 = 4;
 const CODE_SURPRISES: u8 = 3;
+const TARGET_MISSES: u8 = 3;
 /// Code that has never run may never run, so the first region made of it is small.
 const FIRST_EAGER_EXTENT: usize = 600;
 /// A profile of fewer runs than this shows too little of a place, however hot it has been elsewhere.
@@ -30,15 +33,20 @@ impl Jit {
     }
 
     /// Who should do a compilation that takes `time`, if a place that has `lost` time is worth it.
-    pub(super) fn affordable(&mut self, lost: f32, time: f32) -> Option<Payer> {
-        let has_started = !self.report.stats.compile_time.is_zero();
-        let time = time + if has_started { 0.0 } else { cost::START_UP };
-        let payer = Some(self.payer()).filter(|payer| lost >= payer.threshold(time))?;
+    pub(super) fn affordable(&mut self, lost: f32, time: f32, baseline: bool) -> Option<Payer> {
+        let start_up = cost::compiler(baseline).start_up;
+        let whole = time + if self.has_started[usize::from(baseline)] { 0.0 } else { start_up };
+        let payer = Some(self.payer()).filter(|payer| lost >= payer.threshold(whole))?;
         if payer == Payer::Worker && worker().is_none() {
             self.options.delivery = Delivery::AtOnce;
-            return self.affordable(lost, time);
+            return self.affordable(lost, time, baseline);
         }
         Some(payer)
+    }
+
+    fn estimate(&mut self, guest: &Guest, root: Pc, loop_only: bool) -> Estimate {
+        Estimator { guest, sites: &self.sites, callees: &mut self.callees }
+            .estimate(root, loop_only)
     }
 
     /// Makes a block earn its compilation from now on.
@@ -55,6 +63,8 @@ impl Jit {
             root: guest.code.entry(block).block.start,
             has_caller: guest.state.depth(StackId::CALLS) > 0,
             eager,
+            baseline: baseline::EXISTS && self.options.baseline && !site.is_hot,
+            open_calls: site.target_misses >= TARGET_MISSES,
             metered: self.installed.is_metered(),
             checked: self.options.checked,
             exact_depths: site.depth_misses >= DEPTH_MISSES,
@@ -128,11 +138,10 @@ impl Jit {
         let site = self.sites[block];
         let (runs_then, then) = site.since.unwrap_or_default();
         request.rate = (runs - runs_then.min(runs)) as f32 / (now - then).max(1.0) as f32;
-        let Estimate { saving, weight } = match site.estimate {
+        let estimate @ Estimate { saving, weight, is_recursive } = match site.estimate {
             Some((estimate, made)) if runs / 2 < made => estimate,
             _ => {
-                let Request { root, loop_only, rate, .. } = request;
-                let estimate = estimate::estimate(guest, &self.sites, root, loop_only, rate);
+                let estimate = self.estimate(guest, request.root, request.loop_only);
                 let halfway = (runs_then / 2 + runs / 2, (then + now) / 2.0);
                 let site = &mut self.sites[block];
                 (site.estimate, site.since) = (Some((estimate, runs)), Some(halfway));
@@ -141,18 +150,21 @@ impl Jit {
             }
         };
         // A loop is entered once for many runs. Native callers pay for a transition only now.
-        let entry = if request.loop_only { 0.0 } else { cost::TRANSITION };
+        let entry = if request.loop_only || is_recursive { 0.0 } else { cost::ENTRY };
         let demands = counted.min(site.demands as f32);
-        request.is_brief = saving < entry;
+        request.is_brief = estimate.is_brief() && !request.loop_only;
         let lost =
-            demands * (saving + cost::TRANSITION) + (counted - demands) * (saving - entry).max(0.0);
+            demands * (saving + cost::EXIT) + (counted - demands) * (saving - entry).max(0.0);
         // A place in the middle of a function lets the function go first.
         let is_inner = arrival == Arrival::Outside && !site.continues_region;
         let patience = cost::back_off(site.compiles) * if is_inner { 4.0 } else { 1.0 };
-        let time = cost::time_for_weight(weight) * patience;
-        let Some(payer) = self.affordable(lost, time) else {
-            let cheapest = self.queue.cheapest_payer(self.options.delivery).threshold(time);
-            let wait = (counted * (cheapest / lost.max(1.0) - 1.0)).clamp(1.0, counted);
+        let time = cost::compiler(request.baseline).time_for_weight(weight) * patience;
+        let Some(payer) = self.affordable(lost, time, request.baseline) else {
+            let cheapest = Queue::cheapest_payer(self.options.delivery).threshold(time);
+            let wait = (counted * (cheapest / lost.max(1.0) - 1.0))
+                .min(counted)
+                .max(counted / 8.0)
+                .max(1.0);
             self.sites[block].due = runs.saturating_add(wait as u32);
             return;
         };
@@ -168,7 +180,7 @@ impl Jit {
     /// The function around a hot loop, if that has been called again and again and is not much more
     /// to compile. Its region then saves a second one for the loop alone.
     fn enclosing_function(
-        &self,
+        &mut self,
         guest: &Guest,
         block: BlockId,
         inner: &Request,
@@ -182,10 +194,10 @@ impl Jit {
             return None;
         }
         let rate = inner.rate * calls as f32 / runs(guest, block) as f32;
-        let whole = estimate::estimate(guest, &self.sites, root, false, rate);
-        let is_close =
-            cost::time_for_weight(whole.weight) <= 4.0 * cost::time_for_weight(inner_weight);
-        let is_brief = whole.saving < cost::TRANSITION;
+        let whole = self.estimate(guest, root, false);
+        let time = |weight| cost::compiler(inner.baseline).time_for_weight(weight);
+        let is_close = time(whole.weight) <= 4.0 * time(inner_weight);
+        let is_brief = whole.is_brief();
         (is_close && estimate::contains(guest, root, inner.root))
             .then(|| (function, Request { rate, is_brief, ..self.request(guest, function) }))
     }
@@ -195,6 +207,13 @@ impl Jit {
         if !self.borrow(guest, block, false) {
             self.compile(guest, request, payer);
         }
+    }
+
+    /// Replaces a site's baseline code by the library's optimised code, if it has some that fits.
+    pub(super) fn borrow_optimised(&mut self, guest: &mut Guest, block: BlockId) -> bool {
+        let (regions, _) = self.installed.library.look_up(guest.code.entry(block).block.start);
+        let mut regions = regions.iter().filter(|region| !region.compiled.request.baseline);
+        regions.any(|region| self.install(guest, region, true, None))
     }
 
     /// Installs the library's code for a site, if it has some that fits. The `first` time, the site

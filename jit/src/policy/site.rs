@@ -32,13 +32,16 @@ pub struct Site {
     pub continues_region: bool,
     /// Whether the library's code for it has proved a bad fit for this guest.
     pub shuns_library: bool,
+    /// Whether its baseline code has proved hot, so that its regions are now optimised.
+    pub is_hot: bool,
     /// Whether it cannot be compiled.
     pub is_refused: bool,
     /// How often it has been compiled again: for a stack's depth, for an address outside its
-    /// window, and for new code inside one.
+    /// window, for new code inside one, and for a new computed target.
     pub depth_misses: u8,
     pub address_misses: u8,
     pub code_surprises: u8,
+    pub target_misses: u8,
 }
 
 /// A site's region, and how that has fared.

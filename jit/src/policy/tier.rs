@@ -2,18 +2,20 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bootlace_runtime::code::BlockId;
 use bootlace_runtime::ir::{Pc, StackId};
 use bootlace_runtime::{Arrival, Guest, Offer, RegionRecord, Resume, Tier, TierStats};
 use rustc_hash::FxHashMap;
 
+use super::estimate::Callees;
 use super::exits::{Blame, Stray};
 use super::queue::{self, Failure, Finished, Queue};
 use super::report::{self, Report};
 use super::site::{Occupant, Site, Sites};
 use crate::compiler::assumptions::{Broken, Survey};
+use crate::compiler::exit::Reason;
 use crate::compiler::region::Request;
 use crate::compiler::{Job, Setback};
 use crate::cost::{self, Payer};
@@ -31,6 +33,11 @@ pub struct Jit {
     pub(super) functions: BTreeSet<Pc>,
     /// How often the places without native code had run when they were last reviewed.
     pub(super) runs: FxHashMap<Pc, u32>,
+    pub(super) callees: Callees,
+    /// Whether a job has gone to the optimising and to the baseline compiler.
+    pub(super) has_started: [bool; 2],
+    /// The work that the samples of baseline code have shown.
+    pub(super) sampled_work: u64,
     /// Whether the system has refused executable memory or a stack.
     pub(super) is_disabled: bool,
     /// Whether a visit has begun and not ended. After a panic, the native code cannot be trusted.
@@ -38,8 +45,9 @@ pub struct Jit {
     pub(super) blame: Option<Blame>,
     pub(super) stray: Option<Stray>,
     pub(super) report: Report,
-    /// The record of the region that was entered last.
+    /// The record of the region that was entered last, and the calls that were then under way.
     pub(super) entered: usize,
+    entry_depth: u64,
 }
 
 impl Jit {
@@ -51,12 +59,16 @@ impl Jit {
             sites: Sites::default(),
             functions: BTreeSet::new(),
             runs: FxHashMap::default(),
+            callees: Callees::default(),
+            has_started: [false; 2],
+            sampled_work: 0,
             is_disabled: false,
             is_visiting: false,
             blame: None,
             stray: None,
             report: Report::default(),
             entered: usize::MAX,
+            entry_depth: 0,
         }
     }
 
@@ -64,10 +76,12 @@ impl Jit {
         self.options.policy == Policy::Eager
     }
 
-    /// The time that the guest has spent outside native code, by the cost model.
+    /// The time that the guest has spent outside native code, and that its baseline code would have
+    /// taken there, by the cost model.
     pub(super) fn clock(&self, guest: &Guest) -> f64 {
         guest.steps as f64 * f64::from(cost::STEP)
-            + self.report.stats.exits as f64 * f64::from(cost::TRANSITION)
+            + self.report.stats.exits as f64 * f64::from(cost::ENTRY)
+            + self.sampled_work as f64 * f64::from(cost::INTERPRETED_WORK)
     }
 
     /// Brings the sites up to date with the regions that have been removed.
@@ -103,6 +117,7 @@ impl Jit {
         let (started, root) = (Instant::now(), guest.block_at(request.root));
         let site = &mut self.sites[root];
         site.compiles = site.compiles.saturating_add((!request.revised).into());
+        self.has_started[usize::from(request.baseline)] = true;
         let submitted = on_own_stack(|| {
             let job = queue::contain(|| {
                 let job = Job::new(guest, request, |guest| self.installed.code(guest));
@@ -129,13 +144,15 @@ impl Jit {
     }
 
     /// Installs the regions that have arrived.
-    fn collect(&mut self, guest: &mut Guest) {
+    pub(super) fn collect(&mut self, guest: &mut Guest) {
         while let Some(Finished { request, blocks, result, time }) = self.queue.collect() {
             self.report.stats.compile_time += time;
             for block in blocks {
                 self.sites[block].jobs = self.sites[block].jobs.saturating_sub(1);
                 // The new region will take over an unknown share of the block's runs.
-                self.forget_runs(guest, block);
+                if result.is_ok() {
+                    self.forget_runs(guest, block);
+                }
             }
             match result {
                 Ok((artefact, listing)) => _ = self.install(guest, &artefact, false, listing),
@@ -151,7 +168,10 @@ impl Jit {
         }
         let Some(root) = guest.code.find(request.root) else { return };
         match failure {
-            Failure::Setback(Setback::Retry(better)) => self.compile(guest, better, self.payer()),
+            Failure::Setback(Setback::Retry(better)) => {
+                self.sites[root].is_hot |= !better.baseline;
+                self.compile(guest, better, self.payer());
+            }
             _ => self.sites[root].is_refused = true,
         }
     }
@@ -190,6 +210,7 @@ impl Jit {
         if let Some(old) = self.sites[root].region.replace(occupant).filter(|old| old.id != id) {
             self.installed.retire(guest, old.id);
         }
+        self.sites[root].is_hot |= !request.baseline;
         self.runs.remove(&request.root);
         if !is_brief && guest.code.entry(root).offer < Offer::Entered {
             guest.code.set_offer(root, Offer::Entered);
@@ -217,15 +238,49 @@ impl Jit {
             self.review(guest, block, arrival);
         }
         let region = self.sites[block].region.filter(|region| !region.is_brief)?;
+        self.enter(guest, region)
+    }
+
+    #[inline]
+    fn enter(&mut self, guest: &mut Guest, region: Occupant) -> Option<Outcome> {
         self.settle_blame(guest.steps);
+        let depth = guest.state.depth(StackId::CALLS);
         let outcome = self.installed.enter(guest, region.id)?;
-        self.entered = region.record;
+        (self.entered, self.entry_depth) = (region.record, depth);
         self.report
             .records
             .get_mut(region.record)
             .into_iter()
             .for_each(|record| record.entries += 1);
         Some(outcome)
+    }
+
+    /// Gives the region that was entered last the time since an instant, which moves on to now. The
+    /// time that the guest had waited for the compiler by then goes with it.
+    #[inline]
+    fn record_time(&mut self, since: &mut Option<(Instant, Duration)>) {
+        let Some((started, waited)) = since else { return };
+        let (now, waits) = (Instant::now(), self.report.stats.wait_time);
+        if let Some(record) = self.report.records.get_mut(self.entered) {
+            record.time += (now - *started).saturating_sub(waits - *waited);
+        }
+        *since = Some((now, waits));
+    }
+
+    /// Goes back to native code where the interpreter has nothing to do.
+    #[inline]
+    fn carry_on(&mut self, guest: &mut Guest, outcome: Outcome) -> Option<Outcome> {
+        let Resume::At(pc, _) = outcome.resume else { return None };
+        match (outcome.reason, outcome.region) {
+            // A segment's first function may return straight into an older segment.
+            (None, _) => self.installed.resume(guest, pc),
+            (Some(Reason::Sample), Some(id)) => {
+                self.sample(guest, id);
+                let region = self.sites[guest.code.find(pc)?].region?;
+                self.enter(guest, region)
+            }
+            _ => None,
+        }
     }
 
     #[inline]
@@ -246,22 +301,15 @@ impl Jit {
         if let Some(stray) = self.stray {
             self.follow_stray(guest, stray, block, arrival);
         }
-        let depth = guest.state.depth(StackId::CALLS);
-        let started = self.options.timed.then(|| (Instant::now(), self.report.stats.wait_time));
+        let mut started = self.options.timed.then(|| (Instant::now(), self.report.stats.wait_time));
         let mut outcome = self.go_native(guest, block, arrival)?;
-        // A segment's first function may return straight into an older segment.
-        while let Outcome { resume: Resume::At(pc, _), reason: None, .. } = outcome
-            && let Some(next) = self.installed.resume(guest, pc)
-        {
+        loop {
+            self.record_time(&mut started);
+            let Some(next) = self.carry_on(guest, outcome) else { break };
             outcome = next;
         }
-        if let Some(((started, waited), record)) =
-            started.zip(self.report.records.get_mut(self.entered))
-        {
-            record.time += started.elapsed().saturating_sub(self.report.stats.wait_time - waited);
-        }
         self.report.stats.exits += 1;
-        self.learn(guest, outcome, depth);
+        self.learn(guest, outcome, self.entry_depth);
         Some(outcome.resume)
     }
 }

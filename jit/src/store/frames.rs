@@ -22,6 +22,7 @@ use bootlace_runtime::ir::{Pc, StackId};
 use corosensei::stack::{DefaultStack, STACK_ALIGNMENT, Stack, StackPointer};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
+use super::helpers::Targets;
 use super::stacks;
 use crate::compiler::abi;
 
@@ -220,7 +221,7 @@ impl Frames {
         &mut self,
         address: usize,
         state: &mut State,
-        fuel: &mut Fuel<'_>,
+        visit: &mut Visit<'_>,
     ) -> Option<Event> {
         if self.stack.is_none() {
             self.stack = stacks::take();
@@ -263,13 +264,13 @@ impl Frames {
         let (coroutine, snapshot) = (Coroutine::with_stack(rest, call), self.snapshots.len());
         let awaits = (Pc::HOST, usize::MAX);
         self.segments.push(Segment { coroutine, entry_calls, floor: 0, awaits, snapshot });
-        Some(self.run_last(state, fuel))
+        Some(self.run_last(state, visit))
     }
 
     /// Resumes the segment that waits for the guest to be at `pc`, if there is one. Abandons those
     /// that the guest has left behind.
     #[inline]
-    pub fn resume(&mut self, pc: Pc, state: &mut State, fuel: &mut Fuel<'_>) -> Option<Event> {
+    pub fn resume(&mut self, pc: Pc, state: &mut State, visit: &mut Visit<'_>) -> Option<Event> {
         let calls = &state.stacks()[StackId::CALLS.index()];
         let cells = calls.bottom..calls.top;
         while let Some(last) = self.segments.last().filter(|last| last.awaits.1 >= cells.end) {
@@ -277,7 +278,7 @@ impl Frames {
                 && self.snapshots[last.snapshot..] == state.raw_parts().0[cells.clone()]
             {
                 self.snapshots.truncate(last.snapshot);
-                return Some(self.run_last(state, fuel));
+                return Some(self.run_last(state, visit));
             }
             self.abandon_last();
         }
@@ -285,13 +286,14 @@ impl Frames {
     }
 
     #[inline(always)]
-    fn run_last(&mut self, state: &mut State, fuel: &mut Fuel<'_>) -> Event {
+    fn run_last(&mut self, state: &mut State, visit: &mut Visit<'_>) -> Event {
         let (memory, stacks) = state.raw_parts();
         let header = &mut memory[..abi::saved(0)];
         let mut set =
             |at: usize, value: u64| header[at..at + 8].copy_from_slice(&value.to_ne_bytes());
-        set(abi::BULK_BYTES, if fuel.is_metered { METERED_BULK_BYTES } else { u64::MAX });
-        set(abi::FUEL, *fuel.left);
+        set(abi::BULK_BYTES, if visit.is_metered { METERED_BULK_BYTES } else { u64::MAX });
+        set(abi::FUEL, *visit.fuel);
+        set(abi::TARGETS, std::ptr::from_ref(visit.targets).expose_provenance() as u64);
         stacks.iter().zip(0..).for_each(|(stack, id)| set(abi::top(StackId(id)), stack.top as u64));
         let (top, cell) = (stacks[StackId::DATA.index()].top, stacks[StackId::DATA.index()].width);
         state.write_raw(abi::TOP_CELL, W64, state.read_raw(top - cell.bytes(), cell));
@@ -320,7 +322,7 @@ impl Frames {
         };
         let top = state.read_raw(abi::top(StackId::DATA), W64) as usize;
         state.write_raw(top - cell.bytes(), cell, state.read_raw(abi::TOP_CELL, W64));
-        read_back(state, fuel);
+        read_back(state, visit);
         event
     }
 
@@ -378,17 +380,18 @@ impl Frames {
     }
 }
 
-/// A guest's fuel, and whether its native code counts it.
-pub struct Fuel<'a> {
-    pub left: &'a mut u64,
+/// What native code uses besides the guest's state.
+pub struct Visit<'a> {
+    pub fuel: &'a mut u64,
     pub is_metered: bool,
+    pub targets: &'a Targets,
 }
 
 /// Takes the tops of the stacks and the fuel from the header, where native code has left them.
 #[inline]
-pub fn read_back(state: &mut State, fuel: &mut Fuel<'_>) {
-    if fuel.is_metered {
-        *fuel.left = state.read_raw(abi::FUEL, W64);
+pub fn read_back(state: &mut State, visit: &mut Visit<'_>) {
+    if visit.is_metered {
+        *visit.fuel = state.read_raw(abi::FUEL, W64);
     }
     let (memory, stacks) = state.raw_parts();
     let tops = memory[abi::top(StackId(0))..abi::saved(0)].as_chunks().0;

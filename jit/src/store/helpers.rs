@@ -2,16 +2,21 @@
 
 #![allow(unsafe_code)]
 
-use bootlace_runtime::ir::{FloatOp, divide_wide};
+use bootlace_runtime::ir::{FloatOp, Pc, divide_wide};
+use rustc_hash::FxHashMap;
 
 use crate::compiler::abi;
 use crate::compiler::ssa::Helper;
+
+/// The keys that computed calls have had, each with its function and the offset of that one's slot.
+pub type Targets = FxHashMap<u64, (Pc, usize)>;
 
 pub fn helper_address(helper: Helper) -> usize {
     let pointer = match helper {
         Helper::Copy => copy as *const (),
         Helper::Fill => fill as *const (),
         Helper::DivideWide => divide as *const (),
+        Helper::Lookup => look_up as *const (),
         Helper::Float => float as *const (),
     };
     pointer.expose_provenance()
@@ -64,6 +69,19 @@ unsafe extern "C" fn fill(mapping: *mut u8, to: usize, byte: u64, len: usize, ma
         mapping.add(to).write_bytes(byte as u8, len);
     }
     0
+}
+
+/// # Safety
+/// The header has the address of a table whose offsets are those of slots.
+unsafe extern "C" fn look_up(mapping: *mut u8, key: u64) -> u64 {
+    let word = |offset: usize| mapping.wrapping_add(offset).cast::<u64>();
+    // SAFETY: the caller's promise. The header's words are aligned, and nothing else runs.
+    unsafe {
+        let targets = &*std::ptr::with_exposed_provenance::<Targets>(*word(abi::TARGETS) as usize);
+        let Some(&(function, slot)) = targets.get(&key) else { return 0 };
+        (*word(abi::CALLEE), *word(abi::TARGET)) = (function.0, *word(slot));
+    }
+    1
 }
 
 extern "C" fn float(_mapping: *mut u8, op: usize, a: u64, b: u64) -> u64 {

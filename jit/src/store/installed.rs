@@ -9,22 +9,28 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use bootlace_runtime::code::{BlockId, Event};
-use bootlace_runtime::ir::Width::W64;
-use bootlace_runtime::ir::{Pc, StackId};
+use bootlace_runtime::ir::Width::{W32, W64};
+use bootlace_runtime::ir::{Pc, StackId, Target};
 use bootlace_runtime::layout::{Popped, overlap};
 use bootlace_runtime::{Arrival, Guest, Offer, Resume};
 use rustc_hash::FxHashMap;
 
 use super::decoded::Decoded;
-use super::frames::{self, Frames, Fuel};
+use super::frames::{self, Frames, Visit};
+use super::helpers::Targets;
 use super::library::{Artefact, Library};
 use super::pool;
 use crate::compiler::abi;
 use crate::compiler::assumptions::{Broken, Digest, Survey, machine_digest};
 use crate::compiler::exit::Reason;
 use crate::compiler::job::CodeRanges;
+use crate::cost;
+
+/// When the table of computed targets has this many keys, it starts afresh.
+const MAX_TARGETS: usize = 1 << 16;
 
 /// The [`Artefact::id`] of an installed region.
 pub type RegionId = u64;
@@ -36,6 +42,7 @@ pub struct Region {
     pub blocks: Vec<BlockId>,
     pub address: usize,
     slot: Option<usize>,
+    counter: Option<usize>,
 }
 
 /// A change that the owner must learn of, in the order in which it happened.
@@ -94,6 +101,7 @@ pub struct Installed {
     /// The starts and the ends of disjoint ranges that cover what regions assume to hold no code.
     watched: BTreeMap<u64, u64>,
     decoded: Decoded,
+    targets: Targets,
     pub changes: Vec<Change>,
 }
 
@@ -130,6 +138,7 @@ impl Installed {
             users: FxHashMap::default(),
             watched: BTreeMap::new(),
             decoded: Decoded::default(),
+            targets: Targets::default(),
             changes: Vec::new(),
         }
     }
@@ -255,12 +264,13 @@ impl Installed {
             self.start_afresh(guest);
         }
         pool::synchronise();
-        for slot in placed.callees.iter().map(|&slot| abi::slot(slot)) {
-            if guest.state.read_raw(slot, W64) == 0 {
-                guest.state.write_raw(slot, W64, frames::missing_callee_address() as u64);
-            }
+        placed.callees.iter().for_each(|&slot| open_slot(guest, slot));
+        let (address, slot, counter) = (placed.code.address(), placed.slot, placed.counter);
+        if let Some(counter) = counter {
+            // The first period differs for each instance, so that short-lived ones are sampled too.
+            let turn = artefact.installs.fetch_add(1, Ordering::Relaxed).wrapping_mul(0x9E37_79B9);
+            guest.state.write_raw(counter, W32, (self.period() - turn % self.period()).into());
         }
-        let (address, slot) = (placed.code.address(), placed.slot);
         slot.inspect(|&slot| guest.state.write_raw(abi::slot(slot), W64, address as u64));
         self.retired.retain(|&other| other != id);
         if !self.regions.contains_key(&id) {
@@ -272,7 +282,7 @@ impl Installed {
             }
             self.bytes += len;
             let artefact = Arc::clone(artefact);
-            self.regions.insert(id, Region { artefact, root, blocks, address, slot });
+            self.regions.insert(id, Region { artefact, root, blocks, address, slot, counter });
         }
         Ok(id)
     }
@@ -284,10 +294,11 @@ impl Installed {
         if region.artefact.compiled.returns && guest.state.depth(StackId::CALLS) == 0 {
             return None;
         }
-        let mut fuel = Fuel { left: &mut guest.fuel, is_metered: self.metered };
+        let mut visit =
+            Visit { fuel: &mut guest.fuel, is_metered: self.metered, targets: &self.targets };
         // SAFETY: the call table names only installed regions, and the invariant of this file holds
         // for those. A region's code is freed only when there are no frames. A tier serves one guest.
-        let event = unsafe { self.frames.enter(region.address, &mut guest.state, &mut fuel)? };
+        let event = unsafe { self.frames.enter(region.address, &mut guest.state, &mut visit)? };
         Some(self.conclude(guest, event))
     }
 
@@ -299,8 +310,9 @@ impl Installed {
     /// Goes on in the native caller that waits for the guest to be at `pc`, if there is one.
     #[inline]
     pub fn resume(&mut self, guest: &mut Guest, pc: Pc) -> Option<Outcome> {
-        let mut fuel = Fuel { left: &mut guest.fuel, is_metered: self.metered };
-        let event = self.frames.resume(pc, &mut guest.state, &mut fuel)?;
+        let mut visit =
+            Visit { fuel: &mut guest.fuel, is_metered: self.metered, targets: &self.targets };
+        let event = self.frames.resume(pc, &mut guest.state, &mut visit)?;
         Some(self.conclude(guest, event))
     }
 
@@ -326,8 +338,12 @@ impl Installed {
                 let (resume, reason) = compiled.exits.apply(exit, guest);
                 let root = compiled.request.root;
                 assert!(reason != Reason::Check, "the optimiser was wrong in region {root}");
-                let mut fuel = Fuel { left: &mut guest.fuel, is_metered: self.metered };
-                frames::read_back(&mut guest.state, &mut fuel);
+                let mut visit = Visit {
+                    fuel: &mut guest.fuel,
+                    is_metered: self.metered,
+                    targets: &self.targets,
+                };
+                frames::read_back(&mut guest.state, &mut visit);
                 let entry = guest.state.read_raw(abi::ENTRY_CALLS, W64) as usize;
                 if reason == Reason::Stack {
                     self.frames.abandon_all();
@@ -340,6 +356,33 @@ impl Installed {
             }
         };
         Outcome { resume, region, reason }
+    }
+
+    /// What a counter is set to after a sample.
+    fn period(&self) -> u32 {
+        cost::sample_period(self.checked) * abi::COUNTER_UNIT
+    }
+
+    /// Sets a region's counter again, and gives the work that it had counted.
+    pub fn take_sample(&self, guest: &mut Guest, id: RegionId) -> u32 {
+        let Some(counter) = self.region(id).counter else { return 0 };
+        let counted = self.period().wrapping_sub(guest.state.read_raw(counter, W32) as u32);
+        guest.state.write_raw(counter, W32, self.period().into());
+        counted / abi::COUNTER_UNIT
+    }
+
+    /// Adds the key of the computed call that ends a block to the table, if it names a function.
+    pub fn add_target(&mut self, guest: &mut Guest, block: BlockId) {
+        let target = guest.code.entry(block).block.terminator.target();
+        let Some(Target::Computed(key)) = target else { return };
+        let key = guest.temps[key.index()];
+        let Ok(function) = guest.frontend.resolve(key) else { return };
+        if self.targets.len() >= MAX_TARGETS {
+            self.targets.clear();
+        }
+        let slot = self.library.slot(function);
+        open_slot(guest, slot);
+        self.targets.insert(key, (function, abi::slot(slot)));
     }
 
     /// Waits for the function that began with this top of the call stack.
@@ -368,6 +411,13 @@ impl Installed {
         if !self.retired.is_empty() {
             self.forget_retired();
         }
+    }
+}
+
+/// Makes a slot of the call table fit to be called, if it has never been.
+fn open_slot(guest: &mut Guest, slot: usize) {
+    if guest.state.read_raw(abi::slot(slot), W64) == 0 {
+        guest.state.write_raw(abi::slot(slot), W64, frames::missing_callee_address() as u64);
     }
 }
 

@@ -1,7 +1,7 @@
 //! The native code of one module, which all of its instances share, on any thread.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bootlace_runtime::ir::Pc;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::disk::{CacheFile, Entry};
 use super::{frames, helpers, pool};
-use crate::compiler::compiled::Symbol;
+use crate::compiler::compiled::{Relocation, Symbol};
 use crate::compiler::{Compiled, abi};
 
 /// How many regions are kept for one address. They differ in the code that was there, in the size
@@ -24,6 +24,9 @@ pub struct Artefact {
     pub id: u64,
     pub compiled: Compiled,
     pub is_from_disk: bool,
+    /// How often it has been installed, and the work that its samples have shown in all instances.
+    pub installs: AtomicU32,
+    pub work: AtomicU64,
     placed: OnceLock<Placed>,
 }
 
@@ -33,13 +36,16 @@ pub struct Placed {
     pub callees: Vec<usize>,
     /// Its own slot, if it is a function and there is one.
     pub slot: Option<usize>,
+    /// The offset of its counter, if it is baseline code.
+    pub counter: Option<usize>,
 }
 
 impl Artefact {
     pub fn new(compiled: Compiled, is_from_disk: bool) -> Arc<Self> {
         static MADE: AtomicU64 = AtomicU64::new(0);
         let id = MADE.fetch_add(1, Ordering::Relaxed);
-        Arc::new(Self { id, compiled, is_from_disk, placed: OnceLock::new() })
+        let (installs, work, placed) = Default::default();
+        Arc::new(Self { id, compiled, is_from_disk, installs, work, placed })
     }
 }
 
@@ -160,23 +166,31 @@ impl Library {
         let Compiled { code, request, .. } = &artefact.compiled;
         let (mut bytes, mut callees) = (code.bytes.clone(), Vec::new());
         let mut shelves = self.shelves();
-        for &(at, symbol) in &code.relocations {
+        let counter =
+            request.baseline.then(|| abi::counter(shelves.slot(request.root).unwrap_or(0)));
+        for &Relocation { at, bytes: len, symbol } in &code.relocations {
             let value = match symbol {
                 Symbol::Region => artefact.id as usize,
                 Symbol::Slot(callee) => {
                     callees.push(shelves.slot(callee).unwrap_or(0));
                     abi::slot(callees[callees.len() - 1])
                 }
+                Symbol::Counter => counter?,
                 Symbol::Leave => frames::leave_address(),
                 Symbol::Serve => frames::service_address(),
                 Symbol::Helper(helper) => helpers::helper_address(helper),
             };
-            bytes[at as usize..][..8].copy_from_slice(&(value as u64).to_le_bytes());
+            bytes[at as usize..][..len.into()].copy_from_slice(&value.to_le_bytes()[..len.into()]);
         }
         let slot = request.is_function().then(|| shelves.slot(request.root)).flatten();
         drop(shelves);
         let code = pool::place(&bytes).ok()?;
-        Some(artefact.placed.get_or_init(|| Placed { code, callees, slot }))
+        Some(artefact.placed.get_or_init(|| Placed { code, callees, slot, counter }))
+    }
+
+    /// A function's slot in the call table.
+    pub(crate) fn slot(&self, function: Pc) -> usize {
+        self.shelves().slot(function).unwrap_or(0)
     }
 
     /// Writes the library to its file, if it has one and holds something new.

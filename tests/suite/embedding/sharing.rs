@@ -22,7 +22,10 @@ fn summed(module: &Module, options: &InstanceOptions) -> Instance {
 fn later_instances_compile_nothing_on_any_thread() {
     let module = &Module::new(&Engine::default(), Forth, "a", SUM).unwrap();
     let options = &InstanceOptions::default();
-    let first = summed(module, options).stats();
+    let mut first = summed(module, options);
+    // This is long enough for the code to be optimised.
+    first.call::<1, 1>("sum", [50 * ROUNDS]).unwrap();
+    let first = first.stats();
     assert!(first.regions > 0 && first.shared_regions == 0, "{first:?}");
     std::thread::scope(|scope| {
         for thread in [(); 4].map(|()| scope.spawn(|| summed(module, options).stats())) {
@@ -90,8 +93,10 @@ fn the_compiler_thread_delivers_code_and_changes_no_fuel() {
         assert_eq!(instance.call("sum", [ROUNDS]).unwrap(), [TOTAL]);
         u64::MAX - instance.fuel().unwrap()
     };
-    let expected = fuel_used(&mut loaded(&Engine::new(Strategy::Interpreter), Forth, SUM));
+    let mut interpreted = loaded(&Engine::new(Strategy::Interpreter), Forth, SUM);
+    let [first, expected] = [(); 2].map(|()| fuel_used(&mut interpreted));
     let mut instance = loaded(&Engine::default().background_compiler(true), Forth, SUM);
+    assert_eq!(fuel_used(&mut instance), first);
     let started = Instant::now();
     while instance.stats().regions == 0 {
         assert_eq!(fuel_used(&mut instance), expected);

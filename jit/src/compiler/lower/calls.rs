@@ -77,6 +77,10 @@ impl Lowering<'_, '_> {
                 let code = self.b.ins().load(I64, unchecked(), slot, 0);
                 self.b.ins().call_indirect(signature, code, &lowered)
             }
+            Callee::Computed => {
+                let code = self.b.ins().load(I64, unchecked(), self.mapping, abi::TARGET as i32);
+                self.b.ins().call_indirect(signature, code, &lowered)
+            }
             Callee::Service { block, next } => {
                 self.set_header(abi::CALLEE, block.0);
                 self.set_header(abi::AFTER_SERVICE, next.0);

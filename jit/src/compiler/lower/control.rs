@@ -3,16 +3,14 @@
 use bootlace_runtime::ir::BinOp;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder};
-use cranelift_frontend::Switch;
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder, JumpTableData};
 
 use super::{Lowering, unchecked};
 use crate::compiler::abi;
-use crate::compiler::exit::Saved;
+use crate::compiler::exit::Term;
 use crate::compiler::ssa::{BlockId, End, ExitId, Value};
+use crate::compiler::switch::{Buckets, MAX_CHAIN};
 
-/// Up to this many cases are compared one by one, most frequent first.
-const MAX_CHAIN: usize = 3;
 /// Exits share their last block in groups: a block with thousands of ways in makes Cranelift slow.
 const EXITS_PER_LEAVE: usize = 32;
 
@@ -114,7 +112,7 @@ impl<'a> Lowering<'a, '_> {
                 let (first, second) = (self.arm(*first), self.arm(*second));
                 self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
             }
-            End::Switch(key, cases, exit) => self.switch(*key, cases, *exit),
+            End::Switch(key, cases, default) => self.switch(*key, cases, *default),
             End::Exit(exit) => {
                 let stub = self.stub(*exit);
                 self.b.ins().jump(stub, &[]);
@@ -123,21 +121,44 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
-    fn switch(&mut self, key: Value, cases: &[(u64, BlockId)], exit: ExitId) {
-        let most = self.source.width(key).mask();
-        let ty = if cases.iter().all(|case| case.0 <= most) { self.type_of(key) } else { I64 };
-        let (key, stub) = (self.operand(key, ty), self.stub(exit));
-        if cases.len() > MAX_CHAIN {
-            let mut switch = Switch::new();
-            cases.iter().for_each(|&(value, to)| switch.set_entry(value.into(), self.block(to)));
-            return switch.emit(&mut self.b, key, stub);
-        }
+    /// Compares a key with each case in turn.
+    fn chain(&mut self, key: ir::Value, cases: &[(u64, BlockId)], default: BlockId) {
         for &(value, to) in cases {
-            let value = self.constant(ty, value);
+            let value = self.constant(self.b.func.dfg.value_type(key), value);
             let differs = self.b.ins().icmp(IntCC::NotEqual, key, value);
             self.unless(differs, self.block(to), false);
         }
-        self.b.ins().jump(stub, &[]);
+        let default = self.block(default);
+        self.b.ins().jump(default, &[]);
+    }
+
+    fn jump_table(&mut self, index: ir::Value, blocks: &[ir::Block], default: ir::Block) {
+        let mut call = |block| self.b.func.dfg.block_call(block, &[]);
+        let (calls, default) =
+            (blocks.iter().copied().map(&mut call).collect::<Vec<_>>(), call(default));
+        let table = self.b.create_jump_table(JumpTableData::new(default, &calls));
+        self.b.ins().br_table(index, table);
+    }
+
+    fn switch(&mut self, key: Value, cases: &[(u64, BlockId)], default: BlockId) {
+        let most = self.source.width(key).mask();
+        let ty = if cases.iter().all(|case| case.0 <= most) { self.type_of(key) } else { I64 };
+        let key = self.operand(key, ty);
+        if cases.len() <= MAX_CHAIN {
+            return self.chain(key, cases, default);
+        }
+        let Buckets { multiplier, shift, buckets } = Buckets::new(cases);
+        let (low, multiplier) = (self.convert(key, I32), self.constant(I32, multiplier.into()));
+        let product = self.b.ins().imul(low, multiplier);
+        let index = self.b.ins().ushr_imm_u(product, i64::from(shift));
+        let nowhere = self.block(default);
+        let start = |is_empty: bool| if is_empty { nowhere } else { self.b.create_block() };
+        let blocks: Vec<_> = buckets.iter().map(|bucket| bucket.is_empty()).map(start).collect();
+        self.jump_table(index, &blocks, nowhere);
+        for (bucket, block) in buckets.iter().zip(blocks).filter(|pair| !pair.0.is_empty()) {
+            self.b.switch_to_block(block);
+            self.chain(key, bucket, default);
+        }
     }
 
     pub(super) fn check_stack(&mut self, exit: ExitId, cold: bool) {
@@ -156,14 +177,14 @@ impl<'a> Lowering<'a, '_> {
 
     fn write_stub(&mut self, id: ExitId) {
         let mut saved: Vec<Value> = Vec::new();
-        let number = self.exits.push(self.source.exits[id].map(|value| {
+        let number = self.exits.push(&self.source.exits[id], |value, plus| {
             let value = self.source.source(value);
             let index = saved.iter().position(|&other| other == value).unwrap_or_else(|| {
                 saved.push(value);
                 saved.len() - 1
             });
-            Saved { index: index as u16, width: self.source.width(value) }
-        }));
+            Term::word(index as u16, self.source.width(value), plus)
+        });
         assert!(saved.len() <= abi::MAX_SAVED, "translation bounds what is held");
         for (index, value) in saved.into_iter().enumerate() {
             let value = self.operand(value, self.type_of(value));

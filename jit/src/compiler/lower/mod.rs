@@ -16,18 +16,11 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use crate::compiler::abi::Convention;
 use crate::compiler::compiled::Symbol;
 use crate::compiler::exit::ExitTable;
 use crate::compiler::ssa::schedule::Schedule;
 use crate::compiler::ssa::{BlockId, Effect, End, Function, Value};
-
-/// What all the functions of one machine agree on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Convention {
-    /// The size of a cell of the data stack.
-    pub cell: Width,
-    pub metered: bool,
-}
 
 impl Convention {
     fn signature(self, isa: &dyn TargetIsa) -> Signature {
@@ -182,6 +175,8 @@ impl Lowering<'_, '_> {
                 self.call_helper(helper, &lowered, I64)
             }
             Effect::StackCheck { exit } => return self.check_stack(exit, cold),
+            // Only the listing of a baseline region lowers this.
+            Effect::Count { .. } => return,
             Effect::Call { callee, ref args, ref results } => {
                 return self.call(callee, args, results);
             }

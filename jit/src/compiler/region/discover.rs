@@ -23,6 +23,7 @@ use super::inline::Inliner;
 use super::{Body, Kind, Node, NodeId, Request, Way};
 use crate::compiler::abi::Callee;
 use crate::compiler::exit::Reason;
+use crate::cost;
 
 /// Past this [`Node::extent`] a region inlines only trivial callees, and ends where it is in none. Past
 /// half as many again, it ends anywhere.
@@ -52,7 +53,9 @@ struct Context {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
     Block(ContextId, Pc),
+    /// The callee, and the address that it returns to.
     Call(ContextId, Pc, Pc),
+    ComputedCall(ContextId, Pc),
 }
 
 struct Search<'a> {
@@ -86,7 +89,11 @@ pub fn nodes(guest: &mut Guest, request: &Request, hazards: &Hazards) -> Vec<Nod
             callee: request.root,
             returns_to: Pc(0),
             cuts: Vec::new(),
-            rate_per_run: request.rate / root_runs.max(1) as f32,
+            rate_per_run: if request.baseline {
+                0.0
+            } else {
+                request.rate / root_runs.max(1) as f32
+            },
         }],
         calls: FxHashMap::default(),
         ids: FxHashMap::default(),
@@ -142,6 +149,7 @@ impl Search<'_> {
         }
         let kind = match key {
             Key::Call(_, callee, _) => Kind::Call(Callee::Function(callee)),
+            Key::ComputedCall(..) => Kind::Call(Callee::Computed),
             Key::Block(context, pc) => self.block_kind(context, pc),
         };
         let id = self.nodes.len();
@@ -217,7 +225,7 @@ impl Search<'_> {
                 (self.nodes[id].way, self.nodes[id].call_depth) =
                     (Way::Leave(Reason::RegionEnd), 0);
             }
-            (Key::Call(context, _, next), _) => {
+            (Key::Call(context, _, next) | Key::ComputedCall(context, next), _) => {
                 // A callee that touches its callers' entries does not return natively.
                 facts.forget_cells();
                 facts.forget_stacks(|stack| stack != StackId::CALLS);
@@ -260,13 +268,13 @@ impl Search<'_> {
                 let calls = &self.guest.state.stacks()[StackId::CALLS.index()];
                 facts.move_top(StackId::CALLS, 1, false);
                 facts.set_slot(StackId::CALLS, -1, Some(next.0 & calls.width.mask()));
-                self.follow(body, callee, &facts, |search, to| search.call(context, body, to, next))
+                self.follow_call(context, body, callee, next, &facts)
             }
             Terminator::Return => {
                 let known = facts.slot(StackId::CALLS, -1);
                 facts.move_top(StackId::CALLS, -1, false);
                 let way = self.return_way(context, body, known, &facts);
-                call_depth = -i32::from(matches!(way, Way::Goto(_) | Way::Switch(_)));
+                call_depth = -i32::from(matches!(way, Way::Goto(_) | Way::Switch(..)));
                 way
             }
             Terminator::Service { .. } => Way::Leave(Reason::Service),
@@ -277,24 +285,19 @@ impl Search<'_> {
         (node.otherwise, node.way, node.call_depth) = (otherwise, way, call_depth);
     }
 
-    fn follow(
-        &mut self,
-        body: &Body,
-        target: Target,
-        facts: &Facts,
-        key: impl Fn(&mut Self, Pc) -> Key,
-    ) -> Way {
-        let computed = match target {
-            Target::Direct(to) => {
-                let key = key(self, to);
-                return Way::Goto(self.reach(key, facts));
-            }
-            Target::Computed(temp) => body.known(temp),
-        };
+    /// The keys that a block's computed target has had, with their counts, most frequent first.
+    fn seen_keys(&self, body: &Body) -> Vec<(u64, u32)> {
         let mut seen = self.guest.code.entry(body.id).profile.targets.clone();
         seen.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let values = computed
-            .map_or_else(|| seen.iter().map(|target| target.0).collect(), |value| vec![value]);
+        seen
+    }
+
+    fn cases(
+        &mut self,
+        values: impl IntoIterator<Item = u64>,
+        facts: &Facts,
+        key: impl Fn(&mut Self, Pc) -> Key,
+    ) -> Vec<(u64, NodeId)> {
         let mut cases = Vec::new();
         for value in values {
             if let Ok(to) = self.guest.frontend.resolve(value) {
@@ -302,11 +305,58 @@ impl Search<'_> {
                 cases.push((value, self.reach(key, facts)));
             }
         }
-        match (computed, &cases[..]) {
+        cases
+    }
+
+    fn follow(
+        &mut self,
+        body: &Body,
+        target: Target,
+        facts: &Facts,
+        key: impl Fn(&mut Self, Pc) -> Key,
+    ) -> Way {
+        let known = match target {
+            Target::Direct(to) => {
+                let key = key(self, to);
+                return Way::Goto(self.reach(key, facts));
+            }
+            Target::Computed(temp) => body.known(temp),
+        };
+        let seen = || self.seen_keys(body).into_iter().map(|target| target.0).collect();
+        let cases = self.cases(known.map_or_else(seen, |value| vec![value]), facts, key);
+        match (known, &cases[..]) {
             (_, []) => Way::Leave(Reason::Target),
             (Some(_), [(_, to)]) => Way::Goto(*to),
-            _ => Way::Switch(cases),
+            _ => Way::Switch(cases, None),
         }
+    }
+
+    /// A computed call has cases for the targets that are worth their code. Unless those are all that
+    /// it is expected to have, it looks the others up.
+    fn follow_call(
+        &mut self,
+        context: ContextId,
+        site: &Body,
+        callee: Target,
+        next: Pc,
+        facts: &Facts,
+    ) -> Way {
+        let key = |search: &mut Self, to| search.call(context, site, to, next);
+        if !matches!(callee, Target::Computed(temp) if site.known(temp).is_none()) {
+            return self.follow(site, callee, facts, key);
+        }
+        let seen = self.seen_keys(site);
+        let all = seen.iter().map(|target| target.1 as f32).sum::<f32>();
+        let rate = site.runs as f32 * self.contexts[context].rate_per_run;
+        let pays = |count: u32| cost::inlining_pays(rate * count as f32 / all, cost::CASE_WEIGHT);
+        let worthy = seen.iter().take_while(|target| seen.len() == 1 || pays(target.1)).count();
+        let Request { baseline, open_calls, .. } = *self.request;
+        let is_closed = (1..Profile::MAX_TARGETS).contains(&worthy) && worthy == seen.len();
+        if is_closed && !baseline && !open_calls {
+            return self.follow(site, callee, facts, key);
+        }
+        let cases = self.cases(seen[..worthy].iter().map(|target| target.0), facts, key);
+        Way::Switch(cases, Some(self.reach(Key::ComputedCall(context, next), facts)))
     }
 
     fn call(&mut self, context: ContextId, site: &Body, callee: Pc, next: Pc) -> Key {
@@ -358,7 +408,8 @@ impl Search<'_> {
         if near.is_empty() && (seen.is_empty() || seen.len() == Profile::MAX_TARGETS) {
             near.push(expected);
         }
-        Way::Switch(near.into_iter().map(|to| (to, self.reach(key(self, to), facts))).collect())
+        let cases = near.into_iter().map(|to| (to, self.reach(key(self, to), facts)));
+        Way::Switch(cases.collect(), None)
     }
 }
 

@@ -91,7 +91,12 @@ impl Inliner {
         }
         self.open.push(function);
         let mut size = Size::default();
-        for block in outline(guest, function, self.request.eager, HEAVY) {
+        // Baseline code inlines only what is trivial, so it need not know how much heavier a callee is.
+        let limit = if self.request.baseline { cost::TRIVIAL } else { HEAVY };
+        for block in outline(guest, function, self.request.eager, limit) {
+            if size.weight > limit {
+                break;
+            }
             size.weight += block.weight;
             size.loops |= block.next.iter().any(|to| (function..=block.start).contains(to));
             for inner in block

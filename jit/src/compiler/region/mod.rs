@@ -43,6 +43,8 @@ pub struct Request {
     pub has_caller: bool,
     /// Follow code that has never run.
     pub eager: bool,
+    /// Make code quickly, which counts its work so that it can be replaced if it proves hot.
+    pub baseline: bool,
     /// Count fuel.
     pub metered: bool,
     /// Verify each pass, and test at run time what the optimiser has proven.
@@ -53,6 +55,8 @@ pub struct Request {
     pub wary_of_code: bool,
     /// Let each access reach what it has reached for any caller, because windows have kept failing.
     pub wide_windows: bool,
+    /// Let each computed call look up the targets that are not known, because new ones keep coming.
+    pub open_calls: bool,
     /// How many levels of a recursive root are inlined into it.
     pub unroll: u32,
     /// The [`Node::extent`] that it may have in all, if not the usual one.
@@ -123,8 +127,9 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub enum Way {
     Goto(NodeId),
-    /// By the computed key or the return address. Any other value leaves.
-    Switch(Vec<(u64, NodeId)>),
+    /// By the computed key or the return address. Any other value leaves, unless there is a node that
+    /// calls [`Callee::Computed`].
+    Switch(Vec<(u64, NodeId)>, Option<NodeId>),
     /// To the region's caller.
     Return,
     /// The interpreter runs the terminator.
@@ -156,32 +161,36 @@ impl Node {
         1 + self.body().map_or(0, |body| body.block.insts.len() / 12)
     }
 
-    /// The address of the node, and how the interpreter would have come to it.
-    pub fn address(&self) -> (Pc, Arrival) {
-        match &self.kind {
+    /// The address of the node, and how the interpreter would have come to it. A computed call has
+    /// none until it runs.
+    pub fn address(&self) -> Option<(Pc, Arrival)> {
+        Some(match &self.kind {
             Kind::Block(body) => (body.block.start, Arrival::Forward),
             Kind::Call(Callee::Function(callee)) => (*callee, Arrival::Call),
+            Kind::Call(Callee::Computed) => return None,
             Kind::Call(Callee::Service { block, .. }) => (*block, Arrival::Forward),
             Kind::Exit(pc, arrival, _) => (*pc, *arrival),
-        }
+        })
     }
 
     /// One entry for each edge.
     pub fn successors(&self) -> impl Iterator<Item = NodeId> + '_ {
         let (single, cases) = match &self.way {
             Way::Goto(to) => (Some(*to), &[][..]),
-            Way::Switch(cases) => (None, &cases[..]),
+            Way::Switch(cases, other) => (*other, &cases[..]),
             Way::Return | Way::Leave(_) => (None, &[][..]),
         };
         let otherwise = self.otherwise.map(|(_, to)| to);
-        single.into_iter().chain(cases.iter().map(|case| case.1)).chain(otherwise)
+        cases.iter().map(|case| case.1).chain(single).chain(otherwise)
     }
 
     fn retarget(&mut self, new: impl Fn(NodeId) -> NodeId) {
         self.otherwise.iter_mut().for_each(|(_, to)| *to = new(*to));
         match &mut self.way {
             Way::Goto(to) => *to = new(*to),
-            Way::Switch(cases) => cases.iter_mut().for_each(|(_, to)| *to = new(*to)),
+            Way::Switch(cases, other) => {
+                cases.iter_mut().map(|case| &mut case.1).chain(other).for_each(|to| *to = new(*to));
+            }
             Way::Return | Way::Leave(_) => {}
         }
     }
@@ -201,7 +210,7 @@ pub fn build(guest: &mut Guest, request: &Request) -> Option<(Vec<Node>, Plan)> 
     let mut hazards = Hazards::default();
     for _ in 0..MAX_ROUNDS {
         let nodes = shape::order(discover::nodes(guest, request, &hazards), request.loop_only);
-        let nodes = unroll::unroll(rotate::rotate(nodes));
+        let nodes = if request.baseline { nodes } else { unroll::unroll(rotate::rotate(nodes)) };
         if let Some(plan) = alias::plan(guest, request, &nodes, &mut hazards) {
             return Some((nodes, plan));
         }

@@ -19,7 +19,7 @@ pub struct Outline {
     pub returns: bool,
 }
 
-fn weight(block: &Block) -> u32 {
+pub fn weight(block: &Block) -> u32 {
     let is_free = |inst: &&Inst| matches!(inst, Inst::Const { .. }) || inst.stack().is_some();
     1 + (block.insts.len() - block.insts.iter().filter(is_free).count()) as u32
 }

@@ -15,8 +15,9 @@ pub fn order(mut nodes: Vec<Node>, loop_only: bool) -> Vec<Node> {
         // A backward jump need not close a loop.
         let closed = nodes[0].successors().any(|next| inside[next]);
         for (node, _) in nodes.iter_mut().zip(inside).filter(|(_, inside)| closed && !inside) {
-            if !matches!(node.kind, Kind::Exit(..)) {
-                let (pc, arrival) = node.address();
+            if !matches!(node.kind, Kind::Exit(..))
+                && let Some((pc, arrival)) = node.address()
+            {
                 node.kind = Kind::Exit(pc, arrival, Reason::RegionEnd);
                 (node.otherwise, node.way, node.call_depth) =
                     (None, Way::Leave(Reason::RegionEnd), 0);

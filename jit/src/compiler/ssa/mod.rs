@@ -13,7 +13,7 @@ mod checks;
 mod counters;
 mod division;
 mod floats;
-mod flow;
+pub mod flow;
 mod logic;
 mod print;
 mod prune;
@@ -124,6 +124,8 @@ pub enum Helper {
     DivideWide,
     /// `(operation, a, b)`, where the first is an index into `FloatOp::NAMES`.
     Float,
+    /// `(key)`. Prepares a call of [`Callee::Computed`], or gives 0 if the key is not in the table.
+    Lookup,
 }
 
 #[derive(Clone, Debug)]
@@ -160,6 +162,12 @@ pub enum Effect {
     StackCheck {
         exit: ExitId,
     },
+    /// Takes some work from the region's counter, and exits as [`crate::compiler::abi::counter`] says.
+    Count {
+        work: u32,
+        is_root: bool,
+        exit: ExitId,
+    },
     /// Calls as [`crate::compiler::abi`] describes, without the mapping. Fuel is the last result.
     Call {
         callee: Callee,
@@ -175,7 +183,10 @@ impl Effect {
                 std::slice::from_ref(dst)
             }
             Self::Call { results, .. } => results,
-            Self::Store { .. } | Self::Guard { .. } | Self::StackCheck { .. } => &[],
+            Self::Store { .. }
+            | Self::Guard { .. }
+            | Self::StackCheck { .. }
+            | Self::Count { .. } => &[],
         }
     }
 
@@ -187,13 +198,15 @@ impl Effect {
             Self::Guard { test, .. } => smallvec![*test],
             Self::Divide { a, b, .. } => smallvec![*a, *b],
             Self::Helper { args, .. } | Self::Call { args, .. } => args[..].into(),
-            Self::StackCheck { .. } => Operands::new(),
+            Self::StackCheck { .. } | Self::Count { .. } => Operands::new(),
         }
     }
 
     pub fn exit(&self) -> Option<ExitId> {
         match *self {
-            Self::Guard { exit, .. } | Self::StackCheck { exit, .. } => Some(exit),
+            Self::Guard { exit, .. } | Self::StackCheck { exit } | Self::Count { exit, .. } => {
+                Some(exit)
+            }
             _ => None,
         }
     }
@@ -206,7 +219,8 @@ pub enum End {
     Open,
     Jump(BlockId, Vec<Value>),
     Branch(Value, BlockId, BlockId),
-    Switch(Value, Vec<(u64, BlockId)>, ExitId),
+    /// The last block is for any other value.
+    Switch(Value, Vec<(u64, BlockId)>, BlockId),
     Exit(ExitId),
     /// With status 0.
     Return(Vec<Value>),
@@ -224,7 +238,7 @@ impl End {
 
     pub fn exit(&self) -> Option<ExitId> {
         match *self {
-            Self::Switch(.., exit) | Self::Exit(exit) => Some(exit),
+            Self::Exit(exit) => Some(exit),
             _ => None,
         }
     }
@@ -234,10 +248,10 @@ impl End {
         let (fixed, cases) = match self {
             Self::Jump(to, _) => ([Some(*to), None], &[][..]),
             Self::Branch(_, first, second) => ([Some(*first), Some(*second)], &[][..]),
-            Self::Switch(_, cases, _) => ([None; 2], &cases[..]),
+            Self::Switch(_, cases, default) => ([None, Some(*default)], &cases[..]),
             Self::Open | Self::Exit(_) | Self::Return(_) => ([None; 2], &[][..]),
         };
-        fixed.into_iter().flatten().chain(cases.iter().map(|case| case.1))
+        cases.iter().map(|case| case.1).chain(fixed.into_iter().flatten())
     }
 }
 

@@ -56,7 +56,7 @@ impl Printer<'_, '_> {
         let exit = &self.function.exits[id];
         let place = match exit.resume {
             Position::At(pc, _) => format!(" to {pc}"),
-            Position::Within(..) => String::new(),
+            Position::Within(..) | Position::Callee => String::new(),
         };
         format!("exit{place} ({})", exit.reason.describe())
     }
@@ -111,6 +111,7 @@ impl Printer<'_, '_> {
             }
             Effect::Helper { helper, args, .. } => format!("{helper:?}({})", self.list(args)),
             Effect::StackCheck { exit } => format!("unless stack has room {}", self.exit(*exit)),
+            Effect::Count { work, exit, .. } => format!("count {work} {}", self.exit(*exit)),
             Effect::Call { callee, args, .. } => format!("call {callee}({})", self.list(args)),
         };
         match effect.results() {
@@ -126,10 +127,10 @@ impl Printer<'_, '_> {
             End::Branch(test, a, b) => {
                 (vec![*test], format!("branch {} b{} b{}", self.name(*test), a.0, b.0))
             }
-            End::Switch(key, cases, exit) => {
+            End::Switch(key, cases, default) => {
                 let cases: String =
                     cases.iter().map(|(value, to)| format!(" {value}:b{}", to.0)).collect();
-                (vec![*key], format!("switch {}{cases} else {}", self.name(*key), self.exit(*exit)))
+                (vec![*key], format!("switch {}{cases} else b{}", self.name(*key), default.0))
             }
             End::Exit(exit) => (Vec::new(), self.exit(*exit)),
             End::Return(values) => (values.clone(), format!("return {}", self.list(values))),

@@ -47,7 +47,11 @@ impl Translator<'_> {
         if self.exists(StackId::DATA, (Epoch::Entry, 0), -2) {
             path.set(SECOND_CELL, second, false);
         }
-        if self.nodes.iter().any(|node| matches!(node.kind, Kind::Call(Callee::Function(_)))) {
+        if self
+            .nodes
+            .iter()
+            .any(|node| matches!(node.kind, Kind::Call(Callee::Function(_) | Callee::Computed)))
+        {
             let exit = self.exit(&path, point, Reason::Stack);
             self.emit(&path, Effect::StackCheck { exit });
         }

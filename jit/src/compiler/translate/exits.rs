@@ -16,12 +16,13 @@ pub enum Point<'a> {
     Start(Pc, Arrival),
     /// Before a step. The terminator is the last.
     Step(&'a Body, usize),
+    /// At the start of the target of a computed call.
+    Callee,
 }
 
 impl Point<'_> {
     pub fn before(node: &Node) -> Self {
-        let (pc, arrival) = node.address();
-        Self::Start(pc, arrival)
+        node.address().map_or(Self::Callee, |(pc, arrival)| Self::Start(pc, arrival))
     }
 }
 
@@ -59,6 +60,7 @@ impl Translator<'_> {
         }
         let (resume, temps) = match point {
             Point::Start(pc, arrival) => (Position::At(pc, arrival), Vec::new()),
+            Point::Callee => (Position::Callee, Vec::new()),
             Point::Step(body, step) => {
                 let (done, rest) = body.block.insts.split_at(step);
                 let mut wanted = [false; bootlace_runtime::ir::Temp::COUNT];

@@ -11,6 +11,7 @@
 mod calls;
 mod cells;
 mod choice;
+mod counter;
 mod exits;
 mod forward;
 mod fuel;
@@ -36,7 +37,7 @@ use crate::compiler::region::epochs::{Epoch, Epochs};
 use crate::compiler::region::liveness::{Liveness, Place};
 use crate::compiler::region::shape::Shape;
 use crate::compiler::region::{Body, Kind, Node, NodeId, Request, Way};
-use crate::compiler::ssa::{BlockId, End, Function, Value};
+use crate::compiler::ssa::{BlockId, End, Function, Helper, Value};
 use choice::Fork;
 use exits::Point;
 use loops::Header;
@@ -135,6 +136,7 @@ impl Translator<'_> {
             }
         }
         if id == 0 || self.shape.is_header(id) {
+            self.count_work(&path, id, start);
             self.check_fuel(&mut path, self.fuel_ahead[id], start);
         }
         match &node.kind {
@@ -169,18 +171,29 @@ impl Translator<'_> {
         let end = Point::Step(body, body.block.insts.len());
         match &node.way {
             Way::Goto(to) => self.follow(path, id, body, *to),
-            Way::Switch(cases) => {
+            Way::Switch(cases, other) => {
                 let key = match body.block.terminator.target() {
                     Some(Target::Computed(key)) => self.temps[key.index()],
                     _ => self.read(&mut path, Place::Slot(StackId::CALLS, -1)),
                 };
-                let exit = self.exit(&path, end, Reason::Target);
-                let arms: Vec<(u64, BlockId)> =
-                    cases.iter().map(|case| (case.0, self.f.new_block(false))).collect();
-                self.end(&path, End::Switch(key, arms.clone(), exit));
-                for (&(_, to), (_, block)) in cases.iter().zip(arms) {
-                    self.follow(Path { block, ..path.clone() }, id, body, to);
+                if !cases.is_empty() {
+                    let arms: Vec<(u64, BlockId)> =
+                        cases.iter().map(|case| (case.0, self.f.new_block(false))).collect();
+                    let default = self.f.new_block(other.is_none());
+                    self.end(&path, End::Switch(key, arms.clone(), default));
+                    for (&(_, to), (_, block)) in cases.iter().zip(arms) {
+                        self.follow(Path { block, ..path.clone() }, id, body, to);
+                    }
+                    path.block = default;
                 }
+                let Some(call) = *other else {
+                    self.leave(&path, end, Reason::Target);
+                    return;
+                };
+                let code = self.helper(&path, Helper::Lookup, vec![key]);
+                let is_found = self.f.test(code);
+                self.guard(&mut path, is_found, end, Reason::Lookup);
+                self.follow(path, id, body, call);
             }
             Way::Return => self.return_to_caller(path, id, end),
             Way::Leave(reason) => _ = self.leave(&path, end, *reason),
