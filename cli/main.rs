@@ -12,6 +12,7 @@ mod check;
 mod compile;
 mod completions;
 mod dump;
+mod keys;
 mod m1pp;
 mod options;
 mod output;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use bootlace::{Console, Flow, Streams};
 
+use crate::keys::{self, Keys};
 use crate::options::time_is_up;
 use crate::report::{Failure, Status};
 
@@ -31,6 +32,7 @@ impl Deadline {
                 let waited = disarmed.recv_timeout(limit.saturating_add(GRACE));
                 if waited == Err(RecvTimeoutError::Timeout) {
                     let _ = crossterm::terminal::disable_raw_mode();
+                    keys::restore();
                     Failure::new(Status::Limit, time_is_up(limit)).print();
                     std::process::exit(Status::Limit as i32);
                 }
@@ -53,13 +55,15 @@ impl Deadline {
 /// The process's own streams. A read fails with [`ErrorKind::TimedOut`] at the deadline.
 pub struct Stdio {
     streams: Streams<TimedInput, Stdout>,
+    keys: Keys,
 }
 
 impl Stdio {
     /// Connects to the streams.
     pub fn new(deadline: Option<Instant>) -> Self {
         let input = TimedInput { stdin: io::stdin(), deadline, reader: None };
-        Self { streams: Streams::new(input, io::stdout()).interactive(io::stdout().is_terminal()) }
+        let streams = Streams::new(input, io::stdout()).interactive(io::stdout().is_terminal());
+        Self { streams, keys: Keys::new(true) }
     }
 }
 
@@ -69,6 +73,9 @@ fn explain(what: &str, error: io::Error) -> io::Error {
 
 impl Console for Stdio {
     fn read(&mut self, buffer: &mut [u8], memory: &[u8]) -> io::Result<Flow<usize>> {
+        if let Some(len) = self.keys.take(buffer) {
+            return Ok(Flow::Continue(len));
+        }
         self.streams.read(buffer, memory).map_err(|error| explain("read standard input", error))
     }
 
@@ -78,6 +85,14 @@ impl Console for Stdio {
 
     fn is_interactive(&self) -> bool {
         self.streams.is_interactive()
+    }
+
+    fn has_keyboard(&self) -> bool {
+        Keys::are_typed()
+    }
+
+    fn wait_for_key(&mut self, patience: Duration) -> io::Result<bool> {
+        self.keys.wait(patience).map_err(|error| explain("read standard input", error))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use bootlace_runtime::{Device, DeviceStop, Served, State};
 
@@ -30,6 +31,19 @@ pub trait Console {
     /// Whether each line must also be delivered as soon as it is written.
     fn is_interactive(&self) -> bool {
         false
+    }
+
+    /// Whether the input is a keyboard. Forth's `key` then calls [`Self::wait_for_key`] until that
+    /// says yes, and only then reads. It is asked when a program starts.
+    fn has_keyboard(&self) -> bool {
+        false
+    }
+
+    /// Waits at most `patience` for input, and says whether a read would now return at once. It
+    /// answers Forth's `key?`. A terminal should give single keys from here on, with no echo, and
+    /// go back to lines at a read for which no key is waiting.
+    fn wait_for_key(&mut self, _patience: Duration) -> io::Result<bool> {
+        Ok(true)
     }
 
     /// Whether [`Self::tick`] must be called, which costs as much as a fuel limit.
@@ -127,6 +141,14 @@ impl Device for Adapter<'_> {
 
     fn is_interactive(&self) -> bool {
         self.console.is_interactive()
+    }
+
+    fn has_keyboard(&self) -> bool {
+        self.console.has_keyboard()
+    }
+
+    fn wait_for_key(&mut self, patience: Duration) -> Result<bool, DeviceStop> {
+        Ok(self.console.wait_for_key(patience)?)
     }
 
     fn wants_ticks(&self) -> bool {

@@ -6,7 +6,8 @@ use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter, MemorySizeOpt
 const PREFIXES: [&str; 1] = ["o16"];
 
 /// The name that `bytes` should have in one mode, if the operands after them are all 0x11.
-fn name(bytes: &[u8], bitness: u32) -> Option<String> {
+/// A short name leaves out the operands that go without saying.
+fn name(bytes: &[u8], bitness: u32, is_short: bool) -> Option<String> {
     let padded = [bytes, &[0x11; 16]].concat();
     let mut decoder = Decoder::new(bitness, &padded, DecoderOptions::NONE);
     let instruction = decoder.decode();
@@ -19,6 +20,8 @@ fn name(bytes: &[u8], bitness: u32) -> Option<String> {
     let mut formatter = IntelFormatter::new();
     formatter.options_mut().set_memory_size_options(MemorySizeOptions::Minimal);
     formatter.options_mut().set_show_branch_size(false);
+    formatter.options_mut().set_use_pseudo_ops(is_short);
+    formatter.options_mut().set_prefer_st0(true);
     let mut name = String::new();
     formatter.format_mnemonic(&instruction, &mut name);
     for index in 0..formatter.operand_count(&instruction) {
@@ -37,7 +40,7 @@ fn name(bytes: &[u8], bitness: u32) -> Option<String> {
         };
         name += &if text.is_empty() { text } else { format!("_{text}") };
     }
-    Some(name.replace(" far_", "_").replace(' ', "_"))
+    Some(name.replace(" far_", "_").replace(' ', "_").replace(['(', ')'], ""))
 }
 
 fn placeholder(text: &str, letter: char, size: usize) -> String {
@@ -58,8 +61,11 @@ fn every_name_says_what_its_bytes_do() {
         };
         let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
         let bytes: Vec<u8> = (0..hex.len()).step_by(2).map(byte).collect();
-        let names: Vec<_> =
-            [16, 32, 64].into_iter().filter_map(|bits| name(&bytes, bits)).collect();
+        let names: Vec<_> = [16, 32, 64]
+            .into_iter()
+            .flat_map(|bits| [true, false].map(|is_short| name(&bytes, bits, is_short)))
+            .flatten()
+            .collect();
         if !PREFIXES.contains(&defined)
             && !names.iter().any(|name| *name == defined.replace("abs+", ""))
         {

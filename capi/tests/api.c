@@ -47,6 +47,27 @@ static BootlaceInstance *instance_of(const char *language, const char *text)
     return instance;
 }
 
+static void forth_has_a_dialect_folders_and_an_environment(void)
+{
+    const char *text = "require tester.fth : ask -7 2 /  s\" PATH\" getenv nip 0> ;";
+    BootlaceModule *module;
+    BootlaceInstance *instance;
+    int64_t results[2];
+    BootlaceEngine *engine = bootlace_engine_new(strategy);
+    assert(fails(bootlace_engine_dialect(engine, 9), BOOTLACE_ERROR_KIND_SETUP, "unknown dialect"));
+    assert(!bootlace_engine_dialect(engine, BOOTLACE_DIALECT_GFORTH));
+    assert(!bootlace_engine_grant_folder(engine, "tests/programs/forth"));
+    assert(!bootlace_engine_include_folder(engine, "include"));
+    bootlace_engine_grant_environment(engine);
+    assert(!bootlace_module_new(engine, "forth", "a", text, strlen(text), &module));
+    assert(!bootlace_instance_new(module, BOOTLACE_UNSET, BOOTLACE_UNSET, &instance));
+    assert(!bootlace_run(instance) && !bootlace_call(instance, "ask", NULL, 0));
+    assert(bootlace_results(instance, results, 2) == 2 && results[0] == -4 && results[1] == -1);
+    bootlace_instance_free(instance);
+    bootlace_module_free(module);
+    bootlace_engine_free(engine);
+}
+
 static void host_functions_reach_memory_and_traps_have_frames(void)
 {
     BootlaceInstance *a = instance_of("zerostrap", "#inner exchange ;\n#outer inner 7 ;");
@@ -160,6 +181,7 @@ int main(void)
         limits_stop_a_run_and_it_goes_on();
         input_and_output_are_callbacks();
         forth_takes_more_text();
+        forth_has_a_dialect_folders_and_an_environment();
         bad_requests_are_errors();
     }
     return 0;

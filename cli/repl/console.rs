@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::time::Duration;
 
 use bootlace::{Console, Flow};
 use rustyline::config::{Behavior, Config};
@@ -9,6 +10,7 @@ use rustyline::{DefaultEditor, error::ReadlineError};
 
 use super::interrupt::Interrupt;
 use super::pipe::Pipe;
+use crate::keys::Keys;
 use crate::report;
 
 const PROMPT: &str = "> ";
@@ -24,6 +26,7 @@ enum Input {
 
 pub struct Terminal {
     input: Input,
+    keys: Keys,
     interrupt: Interrupt,
     lines_read: u32,
     /// The rest of a line that the guest has begun to read.
@@ -59,7 +62,7 @@ impl Terminal {
             Input::Pipe(Pipe::new(io::stdin().lock()))
         };
         let (unread, row) = Default::default();
-        Ok(Self { input, interrupt, lines_read: 0, unread, is_screen, row })
+        Ok(Self { input, keys: Keys::new(false), interrupt, lines_read: 0, unread, is_screen, row })
     }
 
     /// Whether a person types the input.
@@ -97,6 +100,7 @@ impl Terminal {
     /// The next line for the prompt, or `None` after the last. Ctrl-C drops a half-typed one.
     pub fn command(&mut self) -> io::Result<Option<Vec<u8>>> {
         self.unread.clear();
+        self.keys.finish();
         loop {
             match self.line(PROMPT, true) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -166,6 +170,9 @@ fn typed(
 impl Console for Terminal {
     fn read(&mut self, buffer: &mut [u8], _memory: &[u8]) -> io::Result<Flow<usize>> {
         if self.unread.is_empty() {
+            if let Some(len) = self.keys.take(buffer) {
+                return Ok(Flow::Continue(len));
+            }
             let question = self.question()?;
             if let Some(line) = self.line(&question, false)? {
                 self.unread.extend(line.into_iter().chain([b'\n']));
@@ -190,5 +197,18 @@ impl Console for Terminal {
 
     fn is_interactive(&self) -> bool {
         self.is_screen
+    }
+
+    fn has_keyboard(&self) -> bool {
+        Keys::are_typed()
+    }
+
+    fn wait_for_key(&mut self, patience: Duration) -> io::Result<bool> {
+        match &self.input {
+            Input::Keyboard(_, pasted) if pasted.is_empty() && self.unread.is_empty() => {
+                self.keys.wait(patience).map_err(|error| failed("read standard input", &error))
+            }
+            _ => Ok(true),
+        }
     }
 }

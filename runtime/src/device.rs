@@ -4,6 +4,7 @@
 //! leaves only the refills and the flushes to the interpreter.
 
 use std::io;
+use std::time::Duration;
 
 use crate::ir::Width;
 use crate::layout::{INPUT, OUTPUT, header};
@@ -36,6 +37,16 @@ pub trait Device {
     /// Whether someone is watching, so that each line must be delivered as it is written.
     fn is_interactive(&self) -> bool {
         false
+    }
+
+    /// Whether the input is a keyboard, which gives single keys after [`Self::wait_for_key`].
+    fn has_keyboard(&self) -> bool {
+        false
+    }
+
+    /// Waits at most `patience` for input, and says whether a read would now return at once.
+    fn wait_for_key(&mut self, _patience: Duration) -> Result<bool, DeviceStop> {
+        Ok(true)
     }
 
     /// Whether the machine must call [`Self::tick`].
@@ -87,6 +98,19 @@ impl State {
         }
         self.set_word(header::INPUT_NEXT, next + 1);
         Ok(Some(self.memory[next]))
+    }
+
+    /// Whether [`Self::input`] would return at once, after a wait of at most `patience`.
+    pub fn wait_for_input(
+        &mut self,
+        patience: Duration,
+        device: &mut dyn Device,
+    ) -> Result<bool, DeviceStop> {
+        if self.word(header::INPUT_NEXT) != self.word(header::INPUT_END) {
+            return Ok(true);
+        }
+        self.flush(device)?;
+        device.wait_for_key(patience)
     }
 
     /// Writes one byte of output.

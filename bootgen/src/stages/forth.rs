@@ -4,7 +4,7 @@ use crate::code::{program_option, sector_file};
 use crate::{Console, Error, Image};
 
 /// The end of the stage's last stack.
-const MEMORY: u64 = 0x580_1000;
+const MEMORY: u64 = 0x588_1000;
 /// The bytes that the guest may use, from its origin on.
 pub const GUEST_MEMORY: u64 = 63 << 20;
 
@@ -29,6 +29,7 @@ pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
     let interpreter = [
         program_option(!matches!(program, Program::Prompt(_))),
         sector_file!("stages/forth-clock.M1pp"),
+        sector_file!("stages/forth-float.M1pp"),
         sector_file!("stages/forth-host.M1pp"),
         sector_file!("stages/forth.M1pp"),
     ];

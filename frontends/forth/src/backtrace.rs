@@ -9,7 +9,7 @@ use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::printable;
 use bootlace_runtime::{Frame, State, Trap};
 
-use crate::dictionary::word_at;
+use crate::dictionary::{name, word_at};
 use crate::source_map::{SourceMap, Span};
 
 pub const MAX_FRAMES: usize = Trap::MAX_CALLS as usize + 1;
@@ -51,16 +51,16 @@ fn tokens<'a>(map: &'a SourceMap, state: &'a State) -> impl Iterator<Item = (u64
 /// The word that `pc` is in. A word of the system takes the position of what called it.
 pub fn place(map: &SourceMap, pc: Pc, state: &State) -> Frame {
     let position = frames(map, pc, state, 1).0.pop().and_then(|frame| frame.position);
-    Frame { address: pc.0, position, function: word_at(state, pc.0).map(|word| word.name()) }
+    Frame { address: pc.0, position, function: word_at(state, pc.0).as_ref().map(name) }
 }
 
 /// The place of `pc`, then the calls that led there, `limit` frames at most, and how many entries
 /// of the return stack that leaves out.
 pub fn frames(map: &SourceMap, pc: Pc, state: &State, limit: usize) -> (Vec<Frame>, u64) {
     let own = Cell::Fence.get(state)..Cell::Here.get(state);
-    let name_at = |address| word_at(state, address).map(|word| word.name());
+    let name_at = |address| word_at(state, address).as_ref().map(name);
     let in_code = |address, function| {
-        let floor = word_at(state, address).map_or(0, |word| word.header);
+        let floor = word_at(state, address).map_or(0, |word| word.address);
         let position = map.code(address, floor, state).map(|token| token.position());
         Frame { address, position, function }
     };

@@ -8,13 +8,106 @@ use bootlace_runtime::source::Source;
 
 use crate::source_map::{Span, Text};
 
+/// The written bytes that a file may hold back.
+const MAX_PENDING: usize = 16 << 10;
+
 /// What a file identifier stands for.
 #[derive(Debug)]
 pub enum File {
-    /// A file of the host. Writes are not buffered, so no ending of a run can lose them.
-    Host { reader: BufReader<fs::File>, name: String },
-    /// A file that is being interpreted, in the plain form that [`Source`] gives it.
+    Host(HostFile),
+    /// A text that cannot be changed: a file that is being interpreted, in the plain form that
+    /// [`Source`] gives it, or the names in a folder.
     Source(Reader),
+}
+
+/// A file of the host. It holds bytes that are read ahead or bytes that are pending, never both.
+#[derive(Debug)]
+pub struct HostFile {
+    reader: BufReader<fs::File>,
+    /// What has been written but not delivered.
+    pending: Vec<u8>,
+    /// Whether writes may wait. Those to a pipe or a device are awaited by someone, and those to a
+    /// file that is open only for reading must fail at once.
+    is_buffered: bool,
+    /// Whether a read has met the end since the last seek.
+    has_ended: bool,
+    pub name: String,
+    /// What tells it from other files, if it is a regular one.
+    pub identity: Option<(u64, u64)>,
+    /// Whether the guest has had the same file open under another identifier.
+    pub is_shared: bool,
+}
+
+impl HostFile {
+    pub fn new(file: fs::File, name: String, is_writable: bool) -> Self {
+        let identity =
+            file.metadata().ok().filter(fs::Metadata::is_file).map(|data| identity(&data));
+        Self {
+            reader: BufReader::new(file),
+            pending: Vec::new(),
+            is_buffered: is_writable && identity.is_some(),
+            has_ended: false,
+            name,
+            identity,
+            is_shared: false,
+        }
+    }
+
+    /// Delivers what is pending. If that fails, the error is reported once.
+    pub fn flush(&mut self) -> io::Result<()> {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let written = self.reader.get_mut().write_all(&self.pending);
+        self.pending.clear();
+        written.map_err(crate::host::failed("write to", self.name.as_ref()))
+    }
+
+    /// Empties both buffers, so that the host's file is just as the guest has left it.
+    pub fn settle(&mut self) -> io::Result<&mut fs::File> {
+        self.flush()?;
+        if !self.reader.buffer().is_empty() {
+            let position = self.reader.stream_position()?;
+            self.reader.seek(SeekFrom::Start(position))?;
+        }
+        Ok(self.reader.get_mut())
+    }
+
+    fn flushed(&mut self) -> io::Result<&mut BufReader<fs::File>> {
+        self.flush()?;
+        Ok(&mut self.reader)
+    }
+
+    fn write(&mut self, bytes: &[u8], end: &[u8]) -> io::Result<()> {
+        if self.pending.is_empty() || self.pending.len() + bytes.len() > MAX_PENDING {
+            self.settle()?;
+        }
+        if !self.is_buffered || bytes.len() > MAX_PENDING {
+            return self.reader.get_mut().write_all(&[bytes, end].concat());
+        }
+        self.pending.extend_from_slice(bytes);
+        self.pending.extend_from_slice(end);
+        Ok(())
+    }
+}
+
+impl Drop for HostFile {
+    /// Every ending that can report an error has flushed already.
+    fn drop(&mut self) {
+        let _ = self.flush();
+    }
+}
+
+#[cfg(unix)]
+fn identity(metadata: &fs::Metadata) -> (u64, u64) {
+    use std::os::unix::fs::MetadataExt;
+    (metadata.dev(), metadata.ino())
+}
+
+/// Any two files may be the same.
+#[cfg(not(unix))]
+fn identity(_metadata: &fs::Metadata) -> (u64, u64) {
+    (0, 0)
 }
 
 /// A position in a text.
@@ -45,52 +138,60 @@ impl Reader {
     }
 }
 
-fn read_only() -> io::Error {
-    io::Error::other("the file is being interpreted")
-}
-
 impl File {
     /// The bytes that are ready to be read. None means the end of the file.
     fn ahead(&mut self) -> io::Result<&[u8]> {
         match self {
-            Self::Host { reader, .. } => reader.fill_buf(),
+            Self::Host(file) => {
+                file.flush()?;
+                let bytes = file.reader.fill_buf()?;
+                file.has_ended = bytes.is_empty();
+                Ok(bytes)
+            }
             Self::Source(reader) => Ok(reader.rest()),
         }
     }
 
     fn consume(&mut self, len: usize) {
         match self {
-            Self::Host { reader, .. } => reader.consume(len),
+            Self::Host(file) => file.reader.consume(len),
             Self::Source(reader) => reader.next += len,
         }
     }
 
-    /// Reads up to `room` bytes, and stops before any for which `stops` holds.
-    fn read_until(&mut self, room: usize, stops: impl Fn(&u8) -> bool) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+    /// Reads until `bytes` holds `room`, and stops before any for which `stops` holds.
+    fn read_until(
+        &mut self,
+        bytes: &mut Vec<u8>,
+        room: usize,
+        stops: impl Fn(&u8) -> bool,
+    ) -> io::Result<()> {
         while bytes.len() < room {
             let ahead = self.ahead()?;
-            let len = ahead.iter().take(room - bytes.len()).take_while(|byte| !stops(byte)).count();
-            if len == 0 {
+            let ahead = &ahead[..ahead.len().min(room - bytes.len())];
+            let stop = ahead.iter().position(&stops);
+            let len = stop.unwrap_or(ahead.len());
+            bytes.extend_from_slice(&ahead[..len]);
+            self.consume(len);
+            if len == 0 || stop.is_some() {
                 break;
             }
-            bytes.extend(&ahead[..len]);
-            self.consume(len);
         }
-        Ok(bytes)
+        Ok(())
     }
 
-    pub fn read(&mut self, room: usize) -> io::Result<Vec<u8>> {
-        self.read_until(room, |_| false)
+    /// Reads up to `room` bytes into an empty vector.
+    pub fn read(&mut self, bytes: &mut Vec<u8>, room: usize) -> io::Result<()> {
+        self.read_until(bytes, room, |_| false)
     }
 
-    /// Reads a line that ends in LF, CRLF or CR, or gives `None` at the end of the file. The end of
-    /// a line that fills the room is left for the next call, as the standard says.
-    pub fn read_line(&mut self, room: usize) -> io::Result<Option<Vec<u8>>> {
+    /// Reads a line that ends in LF, CRLF or CR, and says whether there was one. The end of a line
+    /// that fills the room is left for the next call, as the standard says.
+    pub fn read_line(&mut self, line: &mut Vec<u8>, room: usize) -> io::Result<bool> {
         if self.ahead()?.is_empty() {
-            return Ok(None);
+            return Ok(false);
         }
-        let line = self.read_until(room, |byte| matches!(byte, b'\r' | b'\n'))?;
+        self.read_until(line, room, |byte| matches!(byte, b'\r' | b'\n'))?;
         if line.len() < room {
             for end in [b'\r', b'\n'] {
                 if self.ahead()?.first() == Some(&end) {
@@ -98,37 +199,53 @@ impl File {
                 }
             }
         }
-        Ok(Some(line))
+        Ok(true)
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.host_file()?.write_all(bytes)
+    /// Whether a read has met the end.
+    pub fn has_ended(&self) -> bool {
+        match self {
+            Self::Host(file) => file.has_ended,
+            Self::Source(reader) => reader.rest().is_empty(),
+        }
+    }
+
+    /// Writes `bytes` and then `end`.
+    pub fn write(&mut self, bytes: &[u8], end: &[u8]) -> io::Result<()> {
+        self.host_file()?.write(bytes, end)
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Host(file) => file.flush(),
+            Self::Source(_) => Ok(()),
+        }
     }
 
     pub fn resize(&mut self, len: u64) -> io::Result<()> {
-        self.host_file()?.set_len(len)
+        self.host_file()?.settle()?.set_len(len)
     }
 
-    /// The host's file, at the position that the guest has reached.
-    fn host_file(&mut self) -> io::Result<&mut fs::File> {
-        let Self::Host { reader, .. } = self else { return Err(read_only()) };
-        if !reader.buffer().is_empty() {
-            let position = reader.stream_position()?;
-            reader.seek(SeekFrom::Start(position))?;
+    pub fn host_file(&mut self) -> io::Result<&mut HostFile> {
+        match self {
+            Self::Host(file) => Ok(file),
+            Self::Source(_) => Err(io::Error::other("the file is being interpreted")),
         }
-        Ok(reader.get_mut())
     }
 
     pub fn position(&mut self) -> io::Result<u64> {
         match self {
-            Self::Host { reader, .. } => reader.stream_position(),
+            Self::Host(file) => Ok(file.reader.stream_position()? + file.pending.len() as u64),
             Self::Source(reader) => Ok(reader.next as u64),
         }
     }
 
     pub fn seek(&mut self, position: u64) -> io::Result<()> {
         match self {
-            Self::Host { reader, .. } => _ = reader.seek(SeekFrom::Start(position))?,
+            Self::Host(file) => {
+                file.flushed()?.seek(SeekFrom::Start(position))?;
+                file.has_ended = false;
+            }
             Self::Source(reader) if position > reader.text.source.text().len() as u64 => {
                 return Err(ErrorKind::InvalidInput.into());
             }
@@ -137,23 +254,23 @@ impl File {
         Ok(())
     }
 
-    pub fn size(&self) -> io::Result<u64> {
+    pub fn size(&mut self) -> io::Result<u64> {
         match self {
-            Self::Host { reader, .. } => Ok(reader.get_ref().metadata()?.len()),
+            Self::Host(file) => Ok(file.flushed()?.get_ref().metadata()?.len()),
             Self::Source(reader) => Ok(reader.text.source.text().len() as u64),
         }
     }
 
     /// The file as source, from where it stands.
     pub fn interpret(&mut self) -> io::Result<&mut Reader> {
-        if let Self::Host { reader, name } = self {
+        if let Self::Host(file) = self {
             let mut bytes = Vec::new();
-            reader.take(Source::MAX_LEN as u64 + 1).read_to_end(&mut bytes)?;
-            *self = Self::Source(Reader::new(text(name, &bytes)?));
+            file.flushed()?.take(Source::MAX_LEN as u64 + 1).read_to_end(&mut bytes)?;
+            *self = Self::Source(Reader::new(text(&file.name, &bytes)?));
         }
         match self {
             Self::Source(reader) => Ok(reader),
-            Self::Host { .. } => unreachable!("it has just been read"),
+            Self::Host(_) => unreachable!("it has just been read"),
         }
     }
 }

@@ -65,7 +65,7 @@ pub fn image(guest: &Guest, main: Option<Pc>) -> Result<Vec<u8>, String> {
 /// Makes a listing of the guest's IR start from the program's own words, if it has any.
 pub fn point_at_words(guest: &mut Guest) {
     let (image, fence) = (memory::from(&guest.state, ORIGIN), Cell::Fence.get(&guest.state));
-    let own = dictionary::words(image).take_while(|word| word.header >= fence);
+    let own = dictionary::words(image).take_while(|word| word.address >= fence);
     let roots: Vec<_> = own.map(|word| Pc(word.code)).collect();
     guest.pc = roots.first().copied().unwrap_or(guest.pc);
     Loaded::of_mut(&mut *guest.frontend).roots = roots;

@@ -16,6 +16,7 @@ mod embedding;
 mod file;
 mod host;
 mod image;
+mod library;
 mod listing;
 mod machine;
 mod prompt;
@@ -26,7 +27,7 @@ mod throw;
 
 use std::sync::Arc;
 
-pub use bootlace_forth_machine::bootstrap;
+pub use bootlace_forth_machine::{Shortcuts, bootstrap};
 use bootlace_forth_machine::{is_system, with_functions};
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};

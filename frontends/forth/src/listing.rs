@@ -53,15 +53,16 @@ fn trace(image: &[u8], mut pending: Vec<u64>) -> BTreeMap<u64, Instruction> {
 fn listing(image: &[u8], start: u64) -> String {
     let words: Vec<_> = dictionary::words(image).filter(|_| is_system(image)).collect();
     // The oldest name of a word wins over its synonyms.
-    let names: BTreeMap<_, _> = words.iter().map(|word| (word.code, word.name())).collect();
-    let headers: BTreeMap<_, _> = words.iter().map(|word| (word.header, word)).collect();
+    let names: BTreeMap<_, _> =
+        words.iter().map(|word| (word.code, dictionary::name(word))).collect();
+    let headers: BTreeMap<_, _> = words.iter().map(|word| (word.address, word)).collect();
     let code = trace(image, names.keys().copied().chain([ORIGIN]).collect());
 
     let mut text = String::new();
     let mut address = start;
     while let rest @ [_, ..] = bytes_from(image, address) {
         if let Some(word) = headers.get(&address).filter(|word| word.code > address) {
-            let _ = writeln!(text, "{}:", word.name());
+            let _ = writeln!(text, "{}:", dictionary::name(word));
             address = word.code;
             continue;
         }
@@ -77,6 +78,11 @@ fn listing(image: &[u8], start: u64) -> String {
             Some(instruction) => {
                 let len = (instruction.next() - address) as usize;
                 (len.min(gap.len()), describe(instruction, image, &names))
+            }
+            // Each definition is padded to the end of a cell.
+            None if !words.is_empty() && gap.len() < 8 && gap.iter().all(|&byte| byte == 0) => {
+                address += gap.len() as u64;
+                continue;
             }
             None => data(gap),
         };

@@ -1,15 +1,16 @@
 //! A loaded program.
 //!
 //! ```text
-//! | invalid | image, then free memory | the program's name and arguments |
+//! | invalid | image, then free memory | the program's name and arguments, each with a NUL |
 //! ```
 
 use std::any::Any;
+use std::io;
 
 use bootlace_forth_machine::memory::{self, ORIGIN};
 use bootlace_forth_machine::{CALL_FUNCTION, Service, block, is_system};
 use bootlace_runtime::ir::{Block, Pc};
-use bootlace_runtime::{Device, Fault, Frame, Frontend, Guest, Served, Setup, State};
+use bootlace_runtime::{Device, DeviceStop, Fault, Frame, Frontend, Guest, Served, Setup, State};
 
 use crate::host::Host;
 use crate::{Content, Forth, backtrace, dictionary, embedding, image, throw};
@@ -21,7 +22,7 @@ const MAX_DEPTH: u64 = 1 << 26;
 /// What the system needs for itself on each stack.
 const MIN_SYSTEM_DEPTH: u64 = 64;
 /// What it needs for its buffers, besides a sixteenth of memory for lines, and a little to work in.
-const SYSTEM_BUFFERS: u64 = 448 << 10;
+const SYSTEM_BUFFERS: u64 = 400 << 10;
 
 pub struct Loaded {
     pub host: Host,
@@ -53,13 +54,14 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
 
     let name = [program.name.as_bytes()].into_iter();
     let texts: Vec<_> = name.chain(setup.args.iter().map(Vec::as_slice)).collect();
-    let mut state = memory::new_state(image, size + texts.concat().len() as u64, depth)?;
+    let mut state =
+        memory::new_state(image, size + (texts.concat().len() + texts.len()) as u64, depth)?;
     let mut host = Host::new(ORIGIN + size, depth, setup.files.clone(), program.settings.clone());
     let mut address = ORIGIN + size;
     for text in texts {
         memory::write(&mut state, address, text).expect("there is room for the arguments");
         host.arguments.push(address..address + text.len() as u64);
-        address += text.len() as u64;
+        address += text.len() as u64 + 1;
     }
     if let Content::Source(text) = &program.content {
         host.program = Some(text.clone());
@@ -115,11 +117,19 @@ impl Frontend for Loaded {
 
     fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
         if service == CALL_FUNCTION.into() {
-            return embedding::call_function(state, device);
+            // The function may look at the guest's files.
+            return match self.host.flush_files() {
+                Ok(()) => embedding::call_function(state, device),
+                Err(error) => DeviceStop::Failed(error).into(),
+            };
         }
-        Service::serve(service, state, device, |number, state, device| {
+        Service::serve(service, self.has_system, state, device, |number, state, device| {
             self.host.call(number, self.has_system, state, device)
         })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.host.flush_files()
     }
 
     fn explain(&self, fault: Fault, _pc: Pc, _state: &State) -> Fault {

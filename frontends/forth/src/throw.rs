@@ -5,7 +5,7 @@ use bootlace_forth_machine::memory::{DATA, RETURNS};
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::{Fault, FaultKind, State};
 
-/// The cells that `catch` keeps on the return stack.
+/// The cells that `catch` keeps on the return stack, in the oldest images.
 const FRAME: u64 = 5;
 /// The cells of the data stack that unwinding may use.
 const ROOM: u64 = 32;
@@ -42,8 +42,6 @@ pub fn with_hint(code: i64, message: String) -> String {
     let is_blank = |c: &char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
     if let Some(blank) = word.chars().find(is_blank) {
         format!("{message} (U+{:04X} in it does not count as a space)", u32::from(blank))
-    } else if word.contains(['e', 'E']) && format!("{word}0").parse::<f64>().is_ok() {
-        format!("{message} (there is no floating point)")
     } else {
         message
     }

@@ -7,16 +7,29 @@
 : ['] ( "name" -- )  ' literal, ; immediate compile-only
 : char ( "name" -- char )  next-name drop c@ ;
 : [char] ( "name" -- )  char literal, ; immediate compile-only
-: recurse ( -- )  latest @ name>xt call, ; immediate compile-only
-: exit ( -- )  exit, ; immediate compile-only
+: recurse ( -- )  self @ call, ; immediate compile-only
 
+\ Starts a word that `xt` compiles.
+internal
+: special: ( xt "name" -- colon-sys )
+   new-name header  l, code-field  special-mark here 1- c!  open-latest ;
+: compile-exit ( xt -- )  drop exit, ;
+
+external
+' compile-exit special: exit ( -- )  r> drop ; compile-only
+
+: ahead ( -- orig )  op-branch16 forward, dead ; immediate compile-only
 : if ( -- orig )  op-qnbranch16 forward, ; immediate compile-only
 : then ( orig -- )  resolve ; immediate compile-only
-: else ( orig -- orig )  op-branch16 forward, 2swap resolve ; immediate compile-only
+: else ( orig -- orig )  op-branch16 forward, dead 2swap resolve ; immediate compile-only
 : begin ( -- dest )  label, dest-kind tag ; immediate compile-only
-: until ( dest -- )  dest-kind op-qnbranch16 back, ; immediate compile-only
 : while ( dest -- orig dest )  op-qnbranch16 forward, 2swap ; immediate compile-only
-: repeat ( orig dest -- )  dest-kind op-branch16 back, resolve ; immediate compile-only
+: again ( dest -- )  dest-kind op-branch16 back, dead ; immediate compile-only
+: repeat ( orig dest -- )  dest-kind op-branch16 back, dead resolve ; immediate compile-only
+: until ( dest -- )
+   dest-kind outer-scope  dup scope @ = if drop op-qnbranch16 jump, aim exit then
+   op-qbranch16 jump, >r  #locals @ over scope-cells - -locals,  scope @ swap expire
+   op-branch16 jump, aim  r> land ; immediate compile-only
 
 \ A dual word looks at STATE to tell which of its two meanings is wanted. Its compilation
 \ semantics are therefore to run it in compilation state, whatever the state is.
@@ -28,33 +41,53 @@ internal
    immediate-flag and if ['] execute else ['] compile, then ;
 
 external
-: postpone ( "name" -- )
-   next-word compiler  dup ['] execute = if drop else swap literal, then compile,
-; immediate compile-only
+: postpone, ( xt xt -- )  dup ['] execute = if drop else swap literal, then compile, ;
+: postpone ( "name" -- )  next-word compiler postpone, ; immediate compile-only
 
 \ Defining words
 \
 \ The code of a word made by CREATE takes 10 bytes: `lit32 body`, then `exit` and padding, which
 \ DOES> replaces with a `branch32`.
 
-: constant ( x "name" -- )
-   next-name header code-field literal, op-exit c, inline reveal ;
-
+\ A constant of the system has no body. start.fth gives programs one that has.
 internal
+: constant ( x "name" -- )  new-name header code-field literal, op-exit c, inline reveal ;
+
 : created ( addr u -- )
-   header  here 11 + negate 7 and  here over 0 fill allot  code-field
-   op-lit32 c, here 9 + l, op-exit c, inline 0 l,  created-flag flag! reveal ;
+   header  here 11 + negate 7 and  here swap 11 + dup allot  2dup 0 fill  + 10 -
+   dup latest @ 12 + l!  op-lit32 8 lshift 5 or over 1- w!  here over 1+ l!  op-exit swap 5 + c!
+   created-flag flag! reveal ;
 : does ( addr -- )
    latest @ flags created-flag and 0= if -31 throw then
-   latest @ name>xt  does-mark over 1- c!  op-branch32 over 5 + c!  6 + tuck - swap l! ;
+   latest @ name>xt  does-mark over 1- c!  op-lit32 over c!  dup 10 + over 1+ l!
+   op-branch32 over 5 + c!  6 + tuck - swap l! ;
+
+\ Makes the latest CREATE go on with the code of `xt`, four bytes at most, all copied in line.
+: extend ( xt -- )
+   dup 1- c@  latest @ name>xt >r  dup 5 + r@ 1- c!  1+ r> 5 + swap move ;
+
+\ What is compiled between these two, nine bytes at most, replaces the code of the latest CREATE.
+: recode ( -- addr )  here  latest @ dup defining !  name>xt dp ! ;
+: recoded ( addr -- )  op-exit c, inline  dp !  0 defining ! ;
 
 external
-: create ( "name" -- )  next-name created ;
+: create ( "name" -- )  new-name created ;
 : variable ( "name" -- )  create 0 , ;
 : >body ( xt -- addr )  10 + ; inline
 : does> ( colon-sys -- colon-sys )
-   op-lit32 c, here >r 0 l,  ['] does compile,  2dup close-code  here r> l!
+   op-lit32 c, here >r 0 l,  ['] does compile,  2dup close-code drop  here r> l!
 ; immediate compile-only
+
+\ Values and deferred words. TO and IS are in core-ext.fth.
+
+internal
+: unset ( -- )  -258 throw ;
+
+external
+: value ( x "name" -- )  create , ['] @ extend value-kind flag! ;
+: defer ( "name" -- )  create ['] unset , ['] perform extend defer-kind flag! ;
+: defer@ ( xt -- xt )  >body @ ; inline
+: defer! ( xt xt -- )  >body ! ; inline
 
 \ Counted loops
 \
@@ -63,22 +96,26 @@ external
 
 internal
 variable leaves
+\ On top of the do-sys of a loop that knows its own step, over an xt that closes it.
+$5C900000 constant stepped-kind
 : open-loop ( operand | 0 -- do-sys )
    leaves @ loop-locals @ rot leaves !  #locals @ loop-locals !  here do-kind tag ;
-: close-loop ( do-sys opcode -- )
-   do-kind swap back,
+: land-leaves ( x x -- )
    leaves @ ?dup if
       label, >r  begin dup sw@  r@ 2 pick aim  ?dup while - repeat  r> 2drop
-   then  op-unloop c,  loop-locals ! leaves ! ;
+   then  loop-locals ! leaves ! ;
+: close-loop ( do-sys opcode -- )
+   do-kind swap back,  land-leaves op-unloop c, ;
 
 external
 : do ( -- do-sys )  op-do c, 0 open-loop ; immediate compile-only
-: loop ( do-sys -- )  op-loop close-loop ; immediate compile-only
+: loop ( do-sys -- )  dup stepped-kind = if drop execute else op-loop close-loop then ;
+immediate compile-only
 : +loop ( do-sys -- )  op-+loop close-loop ; immediate compile-only
 : leave ( -- )
    loop-locals @ 0< if -22 throw then
    #locals @ loop-locals @ - -locals,  op-branch16 jump,
-   leaves @ if dup dup leaves @ - + over aim then  leaves ! ; immediate compile-only
+   leaves @ if dup dup leaves @ - + over aim then  leaves !  dead ; immediate compile-only
 : i ( -- n )  r@ ; inline compile-only
 : j ( -- n )  [ op-rpick c, 2 c, ] ; inline compile-only
 
@@ -109,42 +146,72 @@ external
 
 \ Text
 
-: type ( addr u -- )  dup 0> if bounds do i c@ emit loop exit then 2drop ;
-: cr ( -- )  10 emit ; inline
-: space ( -- )  bl emit ; inline
+1 constant stdin
+2 constant stdout
+3 constant stderr
+stdin value infile-id
+stdout value outfile-id
+
+internal
+: put ( char -- )  [ op-emit c, ] ; inline
+: get ( -- char | -1 )  [ op-key c, ] ; inline
+
+external
+: emit-file ( char fileid -- ior )  swap byte-buffer c!  byte-buffer 1 rot 0 host-write nip ;
+: (emit) ( char -- )  outfile-id stdout = if put exit then  outfile-id emit-file throw ;
+: (type) ( addr u -- )
+   dup 1 < if 2drop exit then
+   outfile-id stdout = if bounds do i c@ put loop exit then  outfile-id 0 host-write nip throw ;
+\ These are called and not copied in line, so that a listing shows their names.
+defer emit  ' (emit) ' emit defer!  0 ' emit 1- c!
+defer type  ' (type) ' type defer!  0 ' type 1- c!
+internal
+create line-end 10 c,
+
+external
+: newline ( -- addr u )  line-end 1 ; inline
+: cr ( -- )  newline type ;
+: space ( -- )  bl emit ;
 : spaces ( n -- )  begin dup 0> while space 1- repeat drop ;
 
 \ Keeps what fits of one line. The flag is false if the input had ended.
 internal
 variable hosted
 : read-keys ( addr u -- u flag )
-   >r 0 begin key  dup 10 <> over 0< 0= and while
+   >r 0 begin get  dup 10 <> over 0< 0= and while
       dup 8 = over 127 = or hosted @ 0= and if drop 1- 0 max else
       dup 13 <> 2 pick r@ < and if >r 2dup + r> swap c! 1+ else drop then then
    repeat  r> drop  0< 0= over 0> or  rot drop ;
 
 external
-: accept ( addr u -- u )  read-keys drop ;
+: accept ( addr u -- u )
+   infile-id stdin = if read-keys drop exit then  infile-id 0 host-read-line throw 0 max ;
 
 internal
 $FFFF constant longest-string
 : ?string ( u -- u )  dup longest-string u> if -18 throw then ;
 : string, ( addr u -- )  ?string op-string c, dup w, bytes, ;
 
-\ Strings that are parsed while interpreting take turns in a ring that holds at least two.
-variable ring-used
+\ Strings that are parsed while interpreting follow one another in a chunk. When that is full,
+\ the word in 'new-chunk finds another or, failing that, lets the same one be used again.
+$20000 constant /chunk
+variable chunk
+variable chunk-used
+variable 'new-chunk
+strings chunk !
 : transient ( u -- addr )
-   ?string  dup ring-used @ + $30000 > if 0 ring-used ! then
-   ring-used @ strings +  swap ring-used +! ;
+   ?string  dup chunk-used @ + /chunk > if 'new-chunk perform  0 chunk-used ! then
+   chunk-used @ chunk @ +  swap chunk-used +! ;
+\ Gives back what the latest transient string has from `addr` on.
+: release ( addr -- )  chunk @ - chunk-used ! ;
 : keep-string ( addr u -- | addr u )
    state @ if string, exit then  dup transient swap 2dup >r >r move r> r> ;
 
 external
-: s" ( "text" -- | addr u )  [char] " parse keep-string ; dual
-: ." ( "text" -- )  [char] " parse  state @ if string, postpone type else type then ; dual
+: s" ( "text" -- | addr u )  [char] " parse-byte keep-string ; dual
+: ." ( "text" -- )  [char] " parse-byte  state @ if string, postpone type else type then ; dual
 
 internal
-create word-buffer 257 allot
 : ?counted ( u -- u )  dup 255 u> if -18 throw then ;
 : skip-delimiters ( char -- )
    >r parse-area swap begin 2dup > while dup c@ r@ = while 1+ repeat then
@@ -152,7 +219,7 @@ create word-buffer 257 allot
 
 external
 : word ( char "text" -- addr )
-   dup bl = if drop parse-name else dup skip-delimiters parse then
+   dup bl = if drop parse-name else dup skip-delimiters parse-byte then
    ?counted dup word-buffer c!  tuck word-buffer 1+ swap move
    word-buffer 1+ + bl swap c!  word-buffer ;
 
@@ -167,17 +234,23 @@ external
 : decimal ( -- )  10 base ! ;
 : >number ( ud addr u -- ud addr u )  base @ radix ! digits ;
 
+\ Pictured output grows down from `hold-end`. The words that print a number have a buffer of
+\ their own just above the program's, so that they leave its text alone.
 internal
 512 constant /hold
 create hold-start /hold allot
-here constant hold-end
+here constant hold-top
+136 allot
+here constant print-top
+variable hold-end
 variable held
+hold-top dup hold-end ! held !
 
 external
-: <# ( -- )  hold-end held ! ;
+: <# ( -- )  hold-top dup hold-end ! held ! ;
 : hold ( char -- )
    held @ 1-  dup hold-start < if -17 throw then  dup held ! c! ;
-: #> ( ud -- addr u )  2drop held @ hold-end over - ;
+: #> ( ud -- addr u )  2drop held @ hold-end @ over - ;
 : sign ( n -- )  0< if [char] - hold then ;
 : # ( ud -- ud )
    dup if 0 base @ um/mod else 0 then >r  base @ um/mod
@@ -185,7 +258,9 @@ external
 : #s ( ud -- 0 0 )  begin # 2dup or 0= until ;
 
 internal
-: d>text ( d -- addr u )  tuck dabs <# #s rot sign #> ;
+: signed>text ( ud n -- addr u )
+   held @ >r  print-top held !  >r #s 2drop r> sign  held @ print-top over -  r> held ! ;
+: d>text ( d -- addr u )  tuck dabs rot signed>text ;
 
 external
 : . ( n -- )  s>d d>text type space ;
@@ -193,17 +268,19 @@ external
 
 \ Input sources
 \
-\ The eight cells from 'token on describe the input. Those of outer inputs wait in `inputs`.
+\ The eight cells from 'token on describe the input. Those of outer inputs wait in `inputs`, and
+\ their values of BLK just below it.
 
 internal
 : outer-input ( -- addr )  #inputs @ 6 lshift inputs + ;
+: outer-blk ( -- addr )  inputs #inputs @ 1+ cells - ;
 : push-input ( addr u id -- )
    #inputs @ 1023 > if -257 throw then
-   'token outer-input 8 cells move  1 #inputs +!
+   'token outer-input 8 cells move  blk @ outer-blk !  0 blk !  1 #inputs +!
    'source-id ! #source ! 'source !  0 >in !  rdepth 1- input-rdepth ! ;
 : pop-input ( -- )
    source-id 0> if source-id 0 0 0 host-close 2drop then
-   -1 #inputs +!  outer-input 'token 8 cells move ;
+   -1 #inputs +!  outer-input 'token 8 cells move  outer-blk @ blk ! ;
 : unwind-inputs ( n -- )  0 max begin dup #inputs @ < while pop-input repeat drop ;
 
 external
@@ -215,18 +292,18 @@ internal
 : ?abort ( flag addr u -- )  rot if -2 throw-about then 2drop ;
 
 external
-: abort" ( "text" -- )  [char] " parse string, postpone ?abort ; immediate compile-only
+: abort" ( "text" -- )  [char] " parse-byte string, postpone ?abort ; immediate compile-only
 
 \ The answers of ENVIRONMENT? are the words of list 3.
 : environment? ( addr u -- false | ... true )
-   2dup hash 3 + lookup dup if name>xt execute -1 then ;
+   3 find-name-in dup if name>xt execute -1 then ;
 
 3 current !
 255 constant /counted-string
 /hold constant /hold
 $10000 constant /pad
 8 constant address-unit-bits
-0 constant floored
+: floored  is-gforth @ ;
 255 constant max-char
 -1 1 rshift constant max-n
 -1 constant max-u

@@ -2,9 +2,9 @@
 
 : 2literal ( x x -- )  swap literal, literal, ; immediate compile-only
 : 2constant ( x x "name" -- )
-   next-name header code-field swap literal, literal, op-exit c, inline reveal ;
+   new-name header code-field swap literal, literal, op-exit c, inline reveal ;
 : 2variable ( "name" -- )  create 0 , 0 , ;
-: 2value ( x x "name" -- )  create , , 2value-flag flag! does> 2@ ;
+: 2value ( x x "name" -- )  create , , 2value-kind flag! does> 2@ ;
 : 2rot ( a b c d e f -- c d e f a b )  5 roll 5 roll ; inline
 
 : d>s ( d -- n )  drop ; inline

@@ -2,15 +2,29 @@
 \
 \ `handler` is the depth of the return stack just above the innermost frame, or 0:
 \
-\   | return address | data depth | locals depth | input depth | outer handler |
+\   | return address | data depth | locals depth | float depth | input depth | outer handler |
 \
 \ No word of the system catches. An error that the program does not catch therefore reaches the
 \ host with the stacks as they were, and the host can show the calls that led to it.
 
-: catch ( ... xt -- ... 0 | ... n )
-   depth >r  ldepth >r  #inputs @ >r  handler @ >r  rdepth handler !
-   execute
-   r> handler !  r> drop r> drop r> drop  0 ;
+\ The data depth counts the cell on top, which the code of an exception replaces.
+internal
+: push-frame ( x -- x )
+   depth >r  ldepth >r  fdepth >r  #inputs @ >r  handler @ >r  rdepth handler ! ; inline
+: pop-frame ( -- )  r> handler !  unloop unloop ; inline
+
+external
+: catch ( ... xt -- ... 0 | ... n )  push-frame execute pop-frame 0 ;
+
+\ The messages of EXCEPTION are counted strings in the words of list 5, named by their codes.
+internal
+variable last-code  -2048 last-code !
+: code-name ( n -- addr u )  base @ >r hex  0 d>text  r> base ! ;
+
+external
+: exception ( addr u -- n )
+   -1 last-code +!  current @ >r  5 current !  last-code @ code-name created  r> current !
+   255 min dup c, bytes, align  last-code @ ;
 
 internal
 : cause ( n -- addr u )
@@ -37,6 +51,7 @@ internal
       -24 of s" invalid numeric argument" endof
       -31 of s" the latest word was not made by CREATE" endof
       -32 of s" invalid name argument" endof
+      -35 of s" invalid block number" endof
       -37 of s" file input or output failed" endof
       -38 of s" no such file" endof
       -39 of s" the input ends inside a definition" endof
@@ -51,7 +66,10 @@ internal
       -258 of s" the deferred word has not been set" endof
       -259 of s" a definition has more than 255 locals" endof
       -260 of s" the list of locals is not closed" endof
-      0 0 rot
+      -261 of s" assertion failed" endof
+      -262 of s" a guest cannot start other programs" endof
+      -263 of s" the forward reference has not been defined" endof
+      dup code-name 5 find-name-in dup if name>xt >body count else 0 then rot
    endcase ;
 
 : subject ( -- addr u )  'subject @ #subject @ ;
@@ -66,12 +84,13 @@ internal
 
 \ The host ends the run. Without one, the system reports the error itself.
 : uncaught ( n -- )
-   dup message 2dup 4 roll 0 host-fail 2drop
+   stdout ['] outfile-id defer!  dup message 2dup 4 roll 0 host-fail 2drop
    ." error: " type cr  'main @ if halt then  'restart perform ;
 
 : unwind ( n -- )
    handler @ 0= if uncaught then
-   handler @ rdepth!  r> handler !  r> unwind-inputs  r> ldepth!
+   handler @ rdepth!  r> handler !  r> dup #inputs @ < if unwind-inputs else drop then
+   r> fdepth!  r> ldepth!
    r> swap >r depth! drop r> ;
 
 external

@@ -1,10 +1,18 @@
-\ From the Facility word set: structures, time and the cursor.
+\ From the Facility word set: structures, time and the cursor. keys.fth has the rest.
 
 : begin-structure ( "name" -- addr 0 )
-   next-name header code-field  op-lit64 c, here 0 ,  op-exit c, inline reveal  0 ;
+   new-name header code-field  op-lit64 c, here 0 ,  op-exit c, inline reveal  0 ;
 : end-structure ( addr size -- )  swap ! ;
-: +field ( offset size "name" -- offset )
-   next-name header code-field  over literal, postpone +  op-exit c, inline reveal  + ;
+
+\ The body of a field holds its offset, as programs for Gforth expect.
+internal
+: add-body ( -- )  does> @ + ;
+: offset-word ( offset "name" -- )
+   create dup ,  dup $80000000 + $100000000 u< 0= if drop add-body exit then
+   recode swap literal, postpone + recoded ;
+
+external
+: +field ( offset size "name" -- offset )  over offset-word + ;
 : field: ( offset "name" -- offset )  aligned 8 +field ;
 : cfield: ( offset "name" -- offset )  1 +field ;
 
@@ -23,10 +31,16 @@ external
 : time&date ( -- second minute hour day month year )
    microseconds 1000000 /  60 /mod 60 /mod 24 /mod date ;
 
-\ It watches the clock, because a sleeping guest would not notice its limits.
-: ms ( u -- )
-   2 flush-file drop  1000 * microseconds + begin dup microseconds <= until drop ;
+\ The host sleeps for only a little at a time, so that limits and Ctrl-C still apply.
+internal
+: sleep ( microseconds -- )
+   stdout flush-file drop  microseconds +
+   begin dup microseconds - dup 0> while 0 0 0 host-sleep 2drop repeat 2drop ;
+: escape ( n char -- )  base @ >r decimal  27 emit ." [" swap 0 .r emit  r> base ! ;
+
+external
+: ms ( u -- )  0 max $7FFFFFFFFFF min 1000 * sleep ;
 
 : at-xy ( column row -- )
-   base @ >r decimal  27 emit ." [" 1+ 0 .r ." ;" 1+ 0 .r ." H"  r> base ! ;
-: page ( -- )  27 emit ." [2J" 0 0 at-xy ;
+   1+ [char] ; escape  base @ >r decimal 1+ 0 .r r> base !  ." H" ;
+: page ( -- )  2 [char] J escape  0 0 at-xy ;

@@ -25,7 +25,7 @@
 : resize-file ( ud fileid -- ior )  -rot 0<> or 0 0 host-resize nip ;
 
 : ( ( "text" -- )
-   begin [char] ) parse + source + = while source-id 0> while refill 0= until then then
+   begin [char] ) parse-byte + source + = while source-id 0> while refill 0= until then then
 ; immediate
 
 internal
@@ -38,9 +38,45 @@ external
    line-top @ 0 rot push-input  defining @ >r
    begin refill while interpret repeat  r> ?closed pop-input ;
 
+\ A search path is a length, then the names of folders, each with a zero byte after it.
 internal
+2040 constant /path
+variable fpath-cleared
+
+external
+: fpath ( -- path )  source-path ;
+
+internal
+: path-text ( path -- addr u )  dup cell+ swap @ ;
+: first-folder ( addr u -- addr u folder u )
+   over >r begin dup while over c@ while 1 /string repeat then
+   over r@ - >r  1 /string 0 max  2r> ;
+: joined ( folder u name u -- addr u )
+   2 pick over + 1+ dup >r transient >r  2swap tuck r@ swap move
+   r@ + [char] / over c!  1+ swap move  r> r> ;
+
+\ A name that starts with one of `/`, `./`, `../` and `~` says where it is.
+: anchored? ( addr u -- flag )
+   [char] . prefix? drop [char] . prefix? drop  [char] / prefix? >r [char] ~ prefix? nip nip r> or ;
+: open-in-fpath ( addr u once? -- fileid | 0 ior )
+   >r 2dup anchored? if r> drop 2drop 0 -38 exit then
+   fpath path-text begin dup while
+      first-folder 5 pick 5 pick joined over release r@ 0 host-source
+      0= if nip nip nip nip r> drop 0 exit then drop
+   repeat r> drop 2drop 2drop 0 -38 ;
+
+\ The host looks beside the current file, in the working folder and in its own list. Then come
+\ FPATH and the built-in library. The last try is the first again, for its error.
+: open-source ( addr u once? -- fileid | 0 ior )
+   >r 2>r
+   fpath-cleared @ if 2r@ [ op-rpick c, 2 c, ] open-in-fpath else 0 true then
+   dup if 2drop 2r@ [ op-rpick c, 2 c, ] 0 host-source then
+   dup if 2drop 2r@ [ op-rpick c, 2 c, ] open-in-fpath then
+   dup if 2drop 2r@ [ op-rpick c, 2 c, ] 0 host-library then
+   dup if 2drop 2r@ [ op-rpick c, 2 c, ] 0 host-source then
+   unloop r> drop ;
 : include-named ( addr u once? -- )
-   >r 2dup r> 0 host-source  ?dup if nip throw-about then
+   >r 2dup r> open-source  ?dup if nip throw-about then
    nip nip ?dup if include-file then ;
 
 external

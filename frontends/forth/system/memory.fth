@@ -74,3 +74,16 @@ external
    dup r@ u> 0=  over r@ 4 / < 0= and if r> 2drop 0 exit then
    dup allocate if drop r> u> -61 and exit then
    swap r> min >r  2dup r> move  swap free ;
+
+\ Memory that the system takes for itself does not stop a program from being saved as an image.
+internal
+: reserve ( u -- addr ior )  allocate dup 0= #blocks +! ;
+
+\ Interpreted strings may take a quarter of memory.
+variable #chunks
+: new-chunk ( -- )
+   #chunks @ 1+ /chunk * 4 * heap-end @ origin - > if exit then
+   /chunk reserve if drop else chunk !  1 #chunks +! then ;
+' new-chunk 'new-chunk !
+
+external

@@ -2,7 +2,7 @@
 
 internal
 : reset-input ( -- )
-   0 #inputs !  0 'source-id !  0 input-rdepth !  lines 'source !  0 new-line ;
+   0 #inputs !  0 'source-id !  0 input-rdepth !  0 blk !  lines 'source !  0 new-line ;
 : prompt ( -- )
    hosted @ 0= if state @ if ."  compiled" else ."  ok" then cr then ;
 
@@ -19,16 +19,25 @@ internal
 : mend ( -- )
    rehashing @ if first-table first-mask rehash then
    defining @ ?dup if prune then
-   0 #locals !  0 #pending !  0 subject-code ! ;
-: restart ( -- )  0 depth!  0 rdepth!  mend converse ;
+   0 scope!  0 pending !  0 name-given !  0 #loops !  0 #parked !  0 subject-code !
+   stdin to infile-id  stdout to outfile-id ;
+: restart ( -- )  0 depth!  0 fdepth!  0 rdepth!  mend converse ;
 
 \ An embedder's call starts here unless the one before it has returned.
 : reenter ( ... xt -- ... )  mend leave-inputs  0 'token !  execute ;
 \ Interprets the text that an embedder has put in the place of the program.
 : include-text ( ... -- ... )  0 0 0 1 host-source throw include-file ;
 
+\ An image holds nothing that lies above the dictionary, and no open file.
+: forget-heap ( -- )
+   empty-heap  strings chunk !  0 chunk-used !  0 #chunks !  0 'argv !  0 fpath-cleared !
+   0 buffers !  0 newest-buffer !  0 block-file !  0 'save-blocks !  0 unread ! ;
+: ask-host ( -- )
+   is-gforth @ 0 0 0 host-start drop
+   dup 1 and 0<> is-terminal !  2 and is-gforth @ 0= and 'main @ 0= and if become-gforth then ;
+
 : cold ( -- )
-   partition empty-heap reset-input
+   partition forget-heap reset-input ask-host  stdin to infile-id  stdout to outfile-id
    0 handler !  0 #marks !  0 #included !  0 subject-code !  0 args-taken !  0 keyboard !
    0 2 0 0 host-argument 0= hosted ! argc !
    'main @ ?dup if execute  hosted @ if converse then bye then
@@ -36,8 +45,12 @@ internal
    converse ;
 
 external
+\ A program's constant has its value in a body too, where DOES> and >BODY find it.
+: constant ( x "name" -- )  create dup , recode swap literal, recoded ;
+latestxt alias aconstant
+
 ' unwind 'throw !
 ' restart 'restart !
 ' cold origin 1+ - origin 1+ l!
-here fence !
+7 alignment !  align  here fence !
 only

@@ -34,9 +34,9 @@ external
 
 \ Substitutions are words of list 4, whose body is a length, a capacity and the text.
 internal
-: substitution ( addr u -- body | 0 )  2dup hash 4 + lookup dup if name>xt >body then ;
+: substitution ( addr u -- body | 0 )  4 find-name-in dup if name>xt >body then ;
 : new-substitution ( capacity addr u -- body )
-   current @ >r 4 current ! created r> current !  here swap 0 , dup , allot ;
+   current @ >r 4 current ! created r> current !  here swap 0 , dup , allot align ;
 
 external
 : replaces ( addr u name u -- )

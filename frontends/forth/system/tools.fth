@@ -1,6 +1,5 @@
 \ The Programming-Tools word set and its extensions, less the assembler and the editor.
 
-: ahead ( -- orig )  op-branch16 forward, ; immediate compile-only
 : cs-pick ( ... u -- ... )  2* 1+ dup >r pick r> pick ;
 : cs-roll ( ... u -- ... )  2* 1+ dup >r roll r> roll ;
 
@@ -9,21 +8,38 @@
 : nr> ( -- x ... n ) ( R: x ... n -- )
    r> r> tuck begin dup while r> 3 roll 3 roll 3 roll 1- repeat drop >r ; compile-only
 
-: bye ( -- )  halt ;
+\ An xt that saves the block buffers, once there are any.
+internal
+variable 'save-blocks
+
+external
+: bye ( -- )  'save-blocks @ ?dup if execute then halt ;
 
 \ Conditional compilation
 
 : [defined] ( "name" -- flag )  next-name find-name 0<> ; immediate
 : [undefined] ( "name" -- flag )  next-name find-name 0= ; immediate
 : [then] ( -- ) ; immediate
+
+\ How a name in skipped text changes the number of conditionals that are open.
+internal
+: nesting ( n addr u -- n )
+   over c@ [char] [ <> if 2drop exit then
+   2dup s" [if]" same-name? >r  2dup s" [ifdef]" same-name? >r  2dup s" [ifundef]" same-name?
+   r> or r> or if 2drop 1+ exit then
+   2dup s" [else]" same-name? if 2drop dup 1 = + exit then
+   2dup s" [then]" same-name? -rot s" [endif]" same-name? or + ;
+
+external
 : [else] ( "text" -- )
    1 begin
-      name-ahead  dup 0= if source-id -1 = if 2drop drop exit then -58 throw then
-      2dup s" [if]" same-name? if 2drop 1+ else
-      2dup s" [else]" same-name? if 2drop dup 1 = + else
-      s" [then]" same-name? + then then
+      name-ahead  dup 0= if source-id -1 = is-gforth @ or if 2drop drop exit then -58 throw then
+      nesting
    dup 0= until drop ; immediate
 : [if] ( flag "text" -- )  0= if postpone [else] then ; immediate
+: [ifdef] ( "name" "text" -- )  postpone [defined] postpone [if] ; immediate
+: [ifundef] ( "name" "text" -- )  postpone [undefined] postpone [if] ; immediate
+: [endif] ( -- ) ; immediate
 
 \ Names
 
@@ -43,9 +59,14 @@ external
       then previous-name
    repeat drop 2drop ;
 
+internal
+: same-as ( nt addr u -- )
+   header  dup name>xt latest @ 12 + l!  flags [ created-flag revealed-flag or invert ] literal and
+   flag! reveal ;
+
+external
 : synonym ( "new" "old" -- )
-   next-name next-word >r header
-   r@ name>xt latest @ 12 + l!  r> flags created-flag invert and flag! reveal ;
+   new-name next-word -rot same-as ;
 
 : forget ( "name" -- )
    next-word dup fence @ < if name>string -15 throw-about then prune ;
@@ -89,8 +110,12 @@ internal
       2 of over + endof
       3 of over + r@ 1+ c@ + endof
    endcase nip r> drop ;
+
+\ A header lies before its code by no more than its name and some padding.
 : xt>name ( xt -- nt | 0 )
-   latest @ begin dup while 2dup name>xt <> while previous-name repeat then nip ;
+   dup origin 300 + here within if
+      dup 290 - over 19 - do  i name>xt over = if drop i unloop exit then  -1 +loop
+   then drop 0 ;
 : .target ( addr -- )  dup xt>name ?dup if nip name>string type else 6 .hex then ;
 
 \ The listing goes on at least to here.
@@ -112,8 +137,10 @@ variable furthest
 : last-instruction? ( addr -- flag )
    dup c@ op-exit = over c@ op-branch32 = or  over furthest @ < 0= and  swap here < 0= or ;
 
-external
-: see ( "name" -- )
-   next-word  ." : " dup name>string type cr  0 furthest !
+: see-name ( nt -- )
+   ." : " dup name>string type cr  0 furthest !
    dup name>xt begin dup .instruction swap last-instruction? until drop
    ." ;" flags immediate-flag and if ."  immediate" then cr ;
+
+external
+: see ( "name" -- )  next-word see-name ;

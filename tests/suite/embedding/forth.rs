@@ -74,6 +74,16 @@ fn many_functions_are_all_found_and_may_replace_the_systems() {
 }
 
 #[test]
+fn a_function_wins_over_a_system_word_that_is_newer_than_the_host() {
+    let names = ["random", "f+", "emit", "block", "getenv", "scan", "1e"];
+    let add = |engine: Engine, name| engine.function(name, |_, []| Ok([7]));
+    let mut guest = loaded(&names.into_iter().fold(Engine::default(), add), Forth, "");
+    for name in names {
+        assert_eq!(guest.eval(format!("{name} : f {name} ; f")).unwrap(), [7, 7], "{name}");
+    }
+}
+
+#[test]
 fn an_image_keeps_its_functions_by_their_order_in_the_engine() {
     for bare in engines() {
         let engine = bare.clone().function("answer", |_, []| Ok([42]));

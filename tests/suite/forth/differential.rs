@@ -43,6 +43,10 @@ const PHRASES: &[&str] = &[
     "dup 3 and case 0 of 1+ endof 1 of @@ endof swap 2* swap endcase",
     "dup 9 m* 7 fm/mod +",
     "dup 15 and 0= bail",
+    "s>f 1.5e f* fdup f0< if fabs fsqrt then f>s",
+    "dup s>f {: f: x :} 3 0 do x x fsin f+ to x loop x f>s xor",
+    "dup 1 2 3 4 pick 3 and roll - - - xor",
+    "try @@ endtry-iferror xor then",
     "dup 1023 and 0= if dup . then",
 ];
 

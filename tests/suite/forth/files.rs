@@ -34,6 +34,46 @@ fn what_was_written_outlives_a_trap() {
 }
 
 #[test]
+fn what_was_written_outlives_every_other_ending() {
+    let write = r#"s" log" w/o create-file throw  s" kept" rot write-line throw"#;
+    for (ending, options, status) in [
+        ("", "", 0),
+        ("bye", "", 0),
+        ("7 (bye)", "", 7),
+        ("abort", "", 1),
+        (": spin begin again ; spin", "--fuel 100000", 3),
+        (": spin begin again ; spin", "--timeout 0.2", 3),
+    ] {
+        for engine in ENGINES {
+            let scratch = Scratch::with("a.fth", format!("{write} {ending}"));
+            scratch.run(&format!("run --engine {engine} {options} a.fth")).expect(status, "");
+            assert_eq!(scratch.read("log"), b"kept\n", "{ending}");
+        }
+    }
+}
+
+#[test]
+fn every_reader_sees_earlier_writes() {
+    let program = r#"
+        s" a.txt" w/o create-file throw constant w  : put w write-file throw ;
+        s" a.txt" r/o open-file throw constant r  : get pad 99 r read-file throw pad swap type ;
+        s" 1 " put get  s" . " put  r file-size throw d.  w file-position throw d.  get
+        s" 2 . " put  include a.txt
+        0. r reposition-file throw  pad 2 r read-file 2drop
+        4. w reposition-file throw  s" 3" put get
+        s" 4 ." put  s" a.txt" slurp-file type"#;
+    let output = Scratch::with("a.fth", program).run("run a.fth").success();
+    assert_eq!(String::from_utf8(output).unwrap(), "1 4 4 . 1 2 . 3 . 1 . 34 .");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_write_that_fails_is_reported() {
+    let text = r#"s" /dev/full" w/o open-file throw  s" x" rot write-file ."#;
+    assert_eq!(Scratch::with("a.fth", text).run("run a.fth").success(), b"-37 ");
+}
+
+#[test]
 fn an_included_file_runs_the_same_however_it_was_saved() {
     let clean = "( two\nlines ) : f\n.\" é\" ;\nf";
     let utf16 = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();

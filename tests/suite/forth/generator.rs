@@ -15,6 +15,32 @@ const BINARY: [&str; 19] = [
     "+", "-", "*", "and", "or", "xor", "min", "max", "=", "<>", "<", ">", "<=", ">=", "u<", "nip",
     "lshift", "rshift", "arshift",
 ];
+const FLOAT_UNARY: [&str; 12] = [
+    "fnegate",
+    "fabs",
+    "fsqrt",
+    "floor",
+    "ftrunc",
+    "fround",
+    "fsin",
+    "fexp",
+    "fln",
+    "fdup f*",
+    "f>single single>f",
+    "fdup fdrop",
+];
+const FLOAT_BINARY: [&str; 10] = [
+    "f+",
+    "f-",
+    "f*",
+    "f/",
+    "fmod",
+    "f**",
+    "fatan2",
+    "fswap f-",
+    "fover frot f+ f*",
+    "1 fpick f/ f+",
+];
 
 struct Generator<'a> {
     rng: &'a mut Rng,
@@ -109,7 +135,8 @@ impl Generator<'_> {
         let depth = self.depth;
         for _ in 0..self.rng.u32(1..=most) {
             match self.rng.u8(..20) {
-                0..10 => self.compute(),
+                0..9 => self.compute(),
+                9 => self.floats(nesting),
                 10..13 => self.access(),
                 13..15 => self.call(),
                 15 => self.rewrite(),
@@ -163,6 +190,35 @@ impl Generator<'_> {
             }
         };
         self.apply(takes, gives, text);
+    }
+
+    /// Floats that come from cells and go back to them, perhaps with statements in between, across
+    /// which one waits on the float stack.
+    fn floats(&mut self, nesting: u32) {
+        self.float();
+        for _ in 0..self.rng.u32(1..5) {
+            match self.rng.u8(..6) {
+                0 if nesting > 0 => self.balanced(nesting - 1, 4),
+                0..3 => {
+                    let text = self.one_of(&FLOAT_UNARY);
+                    self.emit(text);
+                }
+                _ => {
+                    self.float();
+                    let text = self.one_of(&FLOAT_BINARY);
+                    self.emit(text);
+                }
+            }
+        }
+        let ways =
+            ["f>s", "f>bits", "f>bits", "fdup f=", "3 s>f f<", "0 bits>f f<=", "fdrop fdepth"];
+        let text = self.one_of(&ways);
+        self.apply(0, 1, text);
+    }
+
+    fn float(&mut self) {
+        let text = self.one_of(&["s>f", "s>f", "bits>f", "255 and s>f 7 s>f f/", "single>f"]);
+        self.apply(1, 0, text);
     }
 
     /// Pushes an address in the data, with 32 bytes after it.

@@ -1,15 +1,20 @@
 //! Forth: its machine, its system and its commands.
 
 mod assembler;
+mod blocks;
 mod commands;
+mod dialect;
 mod differential;
 mod examples;
 mod files;
+mod floats;
 mod generator;
 pub mod gforth;
 mod images;
+mod keys;
 mod machine;
 mod prompt;
+mod released;
 mod system;
 
 use bootlace::{Engine, Error, Instance, InstanceOptions, Language, Module, Strategy};

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use bootlace::{Engine, Instance, InstanceOptions, Strategy};
+use bootlace_forth::Shortcuts;
 use bootlace_jit::Options;
 
 use super::{outcome, run, source};
@@ -10,9 +11,12 @@ use crate::support::repository;
 
 #[test]
 fn the_image_is_what_its_source_builds_on_any_engine() {
-    for tier in [None, bootlace_jit::tier(Options::default())] {
-        let image = bootlace_forth::bootstrap(&repository("frontends/forth/system"), tier).unwrap();
-        assert!(image == bootlace_forth::SYSTEM);
+    for shortcuts in [Shortcuts::Taken, Shortcuts::Declined] {
+        for tier in [None, bootlace_jit::tier(Options::default())] {
+            let folder = repository("frontends/forth/system");
+            let image = bootlace_forth::bootstrap(&folder, tier, shortcuts).unwrap();
+            assert!(image == bootlace_forth::SYSTEM);
+        }
     }
 }
 
@@ -93,10 +97,13 @@ fn unfinished_text_is_an_error() {
         (": f leave ;", "1:5: control structure mismatch"),
         (": f {: a\nb", "2:1: the list of locals is not closed"),
         ("0 [if]\n1", "2:1: the file ends before [THEN]"),
-        ("1.5e0", "1:1: undefined word: 1.5e0 (there is no floating point)"),
-        ("2E", "1:1: undefined word: 2E (there is no floating point)"),
+        ("1.5e0x", "1:1: undefined word: 1.5e0x"),
+        ("8 base ! 2E", "1:10: undefined word: 2E"),
         ("1\u{a0}2", "1:1: undefined word: 1\u{a0}2 (U+00A0 in it does not count as a space)"),
         ("forget dup", "1:1: invalid FORGET: dup"),
+        ("create a -100 allot : b", "1:15: dictionary overflow"),
+        ("here : a ; here - allot : b", "1:25: dictionary overflow"),
+        ("forward f f", "1:11: the forward reference has not been defined"),
         ("-1 allot", "1:4: dictionary overflow"),
     ] {
         assert_eq!(outcome(text), format!("test.fth:{error}"));

@@ -14,8 +14,13 @@ use crate::cross::Cross;
 use crate::memory::{self, DATA, MEMORY, ORIGIN};
 use crate::{Call, Cell, MARKS, Service, host_arguments, host_results};
 
-const KERNEL: &[&str] =
-    &["kernel/machine", "kernel/dictionary", "kernel/compiler", "kernel/interpreter"];
+const KERNEL: &[&str] = &[
+    "kernel/machine",
+    "kernel/dictionary",
+    "kernel/compiler",
+    "kernel/numbers",
+    "kernel/interpreter",
+];
 const SYSTEM: &[&str] = &[
     "core",
     "core-ext",
@@ -28,7 +33,17 @@ const SYSTEM: &[&str] = &[
     "locals",
     "tools",
     "facility",
-    "extras",
+    "xchar",
+    "keys",
+    "block",
+    "float",
+    "gforth/cells",
+    "gforth/text",
+    "float-text",
+    "gforth/control",
+    "gforth/compiler",
+    "gforth/system",
+    "dialect",
     "start",
 ];
 const SIZE: u64 = 4 << 20;
@@ -41,14 +56,27 @@ struct Line {
     text: String,
 }
 
-/// Builds the image from the sources in `folder`. The result does not depend on `tier`.
-pub fn bootstrap(folder: &Path, tier: Option<Box<dyn Tier>>) -> Result<Vec<u8>, String> {
+/// What the machine does with the system's shortcuts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortcuts {
+    /// It takes them, as the hosted machine does.
+    Taken,
+    /// It declines them, as the booted machine does.
+    Declined,
+}
+
+/// Builds the image from the sources in `folder`. The result depends on neither of the others.
+pub fn bootstrap(
+    folder: &Path,
+    tier: Option<Box<dyn Tier>>,
+    shortcuts: Shortcuts,
+) -> Result<Vec<u8>, String> {
     let mut cross = Cross::new();
     for Line { place, text } in read(folder, KERNEL)? {
         cross.line(&text).map_err(|cause| format!("{place}: {cause}"))?;
     }
     let state = memory::new_state(&cross.finish("bootstrap")?, SIZE, 1024)?;
-    let host = Host { lines: read(folder, SYSTEM)?, place: "the kernel".into() };
+    let host = Host { lines: read(folder, SYSTEM)?, place: "the kernel".into(), shortcuts };
     let mut machine = Machine::new(Guest::new(state, Box::new(host), Pc(ORIGIN)), tier);
     let stop = machine.run(&mut Silence, &mut Limits { fuel: Some(FUEL), ..Limits::default() });
 
@@ -91,6 +119,7 @@ struct Host {
     lines: VecDeque<Line>,
     /// Where the last line was from.
     place: String,
+    shortcuts: Shortcuts,
 }
 
 impl Host {
@@ -129,7 +158,13 @@ impl Frontend for Host {
     }
 
     fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
-        Service::serve(service, state, device, |number, state, _| self.call(number, state))
+        Service::serve(
+            service,
+            self.shortcuts == Shortcuts::Taken,
+            state,
+            device,
+            |number, state, _| self.call(number, state),
+        )
     }
 }
 

@@ -16,11 +16,11 @@ macro_rules! calls {
 }
 
 calls! {
-    /// `stacks? -- u`: the end of memory, or the cells that a stack holds.
+    /// `what -- u`: the end of memory (0), or the cells that a stack (1) or the float stack (2) holds.
     Memory "host-memory",
     /// `n what -- x`: an argument's address (0) or length (1), or the number of arguments (2).
     Argument "host-argument",
-    /// `-- u`: the microseconds since 1970.
+    /// `awake? -- u`: the microseconds since 1970, or those that the guest has been awake.
     Clock "host-clock",
     /// `addr u code --`: ends the run with a message.
     Fail "host-fail",
@@ -56,6 +56,30 @@ calls! {
     Rename "host-rename",
     /// `addr u -- fam`
     Status "host-status",
+    /// `gforth? -- bits`: says which dialect the system has. The result has 1 if the input is a
+    /// keyboard, and 2 if the embedder asks for Gforth's dialect.
+    Start "host-start",
+    /// `status --`: sets the status that the run will end with.
+    Exit "host-exit",
+    /// `name u addr room -- u`: reads a variable of the environment.
+    Environment "host-environment",
+    /// `microseconds --`: sleeps for at most that long.
+    Sleep "host-sleep",
+    /// `wait? -- flag`: whether `key` would return at once, perhaps after a short wait.
+    Key "host-key",
+    /// `addr room what -- u`: the name of the current file (0), the number of the current line (1)
+    /// or the name of the working folder (2).
+    Place "host-place",
+    /// `addr u block fileid --`: notes that the input is now a block.
+    Block "host-block",
+    /// `addr u once? -- fileid | 0`: opens a file of the built-in library.
+    Library "host-library",
+    /// `fileid -- flag`: whether a read has met the end.
+    AtEnd "host-at-end",
+    /// `addr u -- fileid`: a file with a line for each name in a folder.
+    OpenFolder "host-open-folder",
+    /// `addr u --`
+    MakeFolder "host-make-folder",
 }
 
 impl Call {

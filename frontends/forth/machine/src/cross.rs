@@ -7,17 +7,14 @@
 
 use std::collections::HashMap;
 
-use crate::header::{Cell, MAGIC, MARKS};
+use crate::dictionary::{
+    COMPILE_ONLY, EXTERNAL, FLAGS, IMMEDIATE, INTERNAL, REVEALED, hash, lay_header,
+};
+use crate::header::{self, Cell, MAGIC, MARKS};
 use crate::memory::ORIGIN;
+use crate::shortcut::SHORTCUTS;
 use crate::{Call, Op, Operand};
 
-pub(crate) const EXTERNAL: u32 = 1;
-const INTERNAL: u32 = 2;
-const IMMEDIATE: u8 = 1;
-const COMPILE_ONLY: u8 = 2;
-pub(crate) const REVEALED: u8 = 4;
-/// The offset of the flags in a header. kernel/dictionary.fth draws the rest.
-pub(crate) const FLAGS: usize = 16;
 const BUCKETS: usize = 2048;
 
 type Words<'a> = std::str::SplitAsciiWhitespace<'a>;
@@ -43,20 +40,6 @@ fn address(position: usize) -> u32 {
     ORIGIN as u32 + position as u32
 }
 
-/// The same as the kernel's `hash`.
-fn hash(name: &str) -> u32 {
-    let mix = |hash: u32, byte: u8| (hash ^ u32::from(byte | 32)).wrapping_mul(16_777_619);
-    name.bytes().fold(0, mix) & 0x3FFF_FFFF
-}
-
-/// Appends a header that is not yet revealed, up to where its code starts, and gives its key.
-pub(crate) fn lay_header(image: &mut Vec<u8>, previous: u32, name: &str, list: u32) -> u32 {
-    let (key, code) = (hash(name) + list, image.len() + FLAGS + 2 + name.len() + 1);
-    image.extend([0, previous, key, address(code)].into_iter().flat_map(u32::to_le_bytes));
-    image.extend([0, name.len() as u8].into_iter().chain(name.bytes()).chain([0]));
-    key
-}
-
 fn number(word: &str) -> Option<i64> {
     word.strip_prefix('$').map_or_else(|| word.parse(), |hex| i64::from_str_radix(hex, 16)).ok()
 }
@@ -64,7 +47,7 @@ fn number(word: &str) -> Option<i64> {
 impl Cross {
     /// Starts with the header, and with words for what the system and its host must agree on.
     pub fn new() -> Self {
-        let table = (MARKS.end - ORIGIN) as usize;
+        let table = (header::END - ORIGIN) as usize;
         let mut cross = Self {
             image: vec![0; table + 4 * BUCKETS],
             table,
@@ -83,8 +66,13 @@ impl Cross {
         for &(call, name) in Call::NAMES {
             cross.short_word(name, &[Op::Host as u8, call as u8]);
         }
+        for (&(name, _), number) in SHORTCUTS.iter().zip(0..) {
+            cross.short_word(name, &[Op::Shortcut as u8, number]);
+        }
         for &(cell, name) in Cell::NAMES {
-            cross.list = if matches!(cell, Cell::State | Cell::ToIn) { EXTERNAL } else { INTERNAL };
+            let is_external =
+                matches!(cell, Cell::State | Cell::ToIn | Cell::Base | Cell::Point | Cell::Here);
+            cross.list = if is_external { EXTERNAL } else { INTERNAL };
             cross.constant(name, cell.address() as i64);
         }
         cross
@@ -231,13 +219,7 @@ impl Cross {
     }
 
     fn literal(&mut self, value: i64) {
-        let op = match value {
-            0 => Op::Num0,
-            -0x80..0x80 => Op::Lit8,
-            -0x8000..0x8000 => Op::Lit16,
-            -0x8000_0000..0x8000_0000 => Op::Lit32,
-            _ => Op::Lit64,
-        };
+        let op = Op::literal(value);
         self.op(op);
         self.image.extend(&value.to_le_bytes()[..op.operand().size()]);
     }
@@ -289,7 +271,7 @@ impl Cross {
 
     fn reveal(&mut self, name: &str) {
         let header = self.latest.expect("a header comes first");
-        let bucket = self.table + 4 * ((hash(name) + self.list) as usize % BUCKETS);
+        let bucket = self.table + 4 * ((hash(name.as_bytes()) + self.list) as usize % BUCKETS);
         self.image.copy_within(bucket..bucket + 4, header);
         self.put(bucket, address(header));
         self.flag(REVEALED);

@@ -1,6 +1,6 @@
 //! The embedder's functions as words of the system.
 
-use crate::cross::{EXTERNAL, FLAGS, REVEALED, lay_header};
+use crate::dictionary::{EXTERNAL, FLAGS, REVEALED, lay_header};
 use crate::memory::ORIGIN;
 use crate::{Cell, Op};
 
@@ -32,6 +32,7 @@ pub fn with_functions(system: &[u8], names: &[String]) -> Vec<u8> {
         Cell::Latest.patch(&mut image, address);
         Cell::Names.patch(&mut image, count);
     }
+    image.resize(image.len().next_multiple_of(8), 0);
     let end = ORIGIN + image.len() as u64;
     Cell::Here.patch(&mut image, end);
     Cell::Fence.patch(&mut image, end);

@@ -1,7 +1,7 @@
 //! The start of a system image: the variables that the system shares with its host.
 //!
 //! ```text
-//! | branch32 to the start-up code | magic: 8 | cells | marks |
+//! | branch32 to the start-up code | magic: 8 | cells | marks | cells for the shortcuts |
 //! ```
 
 use bootlace_runtime::State;
@@ -82,22 +82,44 @@ cells! {
     LineTop "line-top",
     /// The depth of the return stack when the input began.
     InputDepth "input-rdepth",
+
+    // The rest lie after the marks. An image that takes no shortcuts need not have them.
+    /// The radix of numbers.
+    Base "base",
+    /// The digits after the point of the last number, or -1.
+    Point "dpl",
+    /// The lowest address of the heap.
+    HeapStart "heap-start",
+    /// The cells of locals that the code being compiled has.
+    Locals "#locals",
+    /// The number of word lists in the search order.
+    Order "#order",
+    /// The first of their [`MAX_ORDER`] cells.
+    SearchOrder "search-order",
 }
+
+/// The most word lists in the search order.
+pub(crate) const MAX_ORDER: u64 = 16;
+/// Where the hash table of a fresh system starts.
+pub(crate) const END: u64 = Cell::SearchOrder.address() + 8 * MAX_ORDER;
+const MARKS_LEN: u64 = 32 * 16;
 
 /// Up to 32 notes on which token a piece of code came from:
 /// `| code address: 4 | token length: 4 | token address: 8 |`.
 pub const MARKS: std::ops::Range<u64> = {
     let start = Cell::InputDepth.address() + 8;
-    start..start + 32 * 16
+    start..start + MARKS_LEN
 };
 
 impl Cell {
     /// Where it lies.
     pub const fn address(self) -> u64 {
-        ORIGIN + 16 + 8 * self as u64
+        let skipped = if self as u64 > Self::InputDepth as u64 { MARKS_LEN } else { 0 };
+        ORIGIN + 16 + 8 * self as u64 + skipped
     }
 
     /// Its value.
+    #[inline]
     pub fn get(self, state: &State) -> u64 {
         self.read(memory::from(state, ORIGIN))
     }
@@ -108,6 +130,7 @@ impl Cell {
     }
 
     /// Its value in an image of the system.
+    #[inline]
     pub fn read(self, image: &[u8]) -> u64 {
         let bytes = image.get((self.address() - ORIGIN) as usize..).and_then(<[u8]>::first_chunk);
         bytes.map_or(0, |&bytes| u64::from_le_bytes(bytes))

@@ -13,15 +13,18 @@
 mod bootstrap;
 mod call;
 mod cross;
+mod dictionary;
 mod functions;
 mod header;
 mod lower;
 pub mod memory;
 mod op;
 mod service;
+mod shortcut;
 
-pub use bootstrap::bootstrap;
+pub use bootstrap::{Shortcuts, bootstrap};
 pub use call::Call;
+pub use dictionary::Header;
 pub use functions::{CALL_FUNCTION, with_functions};
 pub use header::{Cell, MAGIC, MARKS, is_system};
 pub use lower::block;

@@ -4,9 +4,11 @@
 //! remembered as a number, which makes `3 pick`, `3 roll` and `8 +loop` cheap.
 
 use bootlace_runtime::State;
-use bootlace_runtime::ir::{BinOp, Block, Builder, Pc, StackId, Target, Temp, Terminator, Width};
+use bootlace_runtime::ir::{
+    BinOp, Block, Builder, FloatOp, Pc, StackId, Target, Temp, Terminator, Width,
+};
 
-use crate::memory::{self, CELL, DATA, LOCALS, MEMORY, RETURNS};
+use crate::memory::{self, CELL, DATA, FLOATS, LOCALS, MEMORY, RETURNS};
 use crate::{Instruction, Op, Service};
 
 /// The deepest `roll` that is lowered.
@@ -99,13 +101,14 @@ impl Lowering {
             Op::Roll => match self.literal {
                 Some(count @ ..=MAX_ROLL) => {
                     self.pop();
-                    self.roll(count as u8);
+                    self.roll(DATA, count as u8);
                     return None;
                 }
                 _ => service(Service::Roll),
             },
             Op::Type => service(Service::Type),
             Op::Host => service(Service::Host(operand as u8)),
+            Op::Shortcut => service(Service::Shortcut(operand as u8)),
             _ => {
                 self.straight(instruction);
                 return None;
@@ -188,20 +191,13 @@ impl Lowering {
                 let top = self.pop();
                 self.b.poke(DATA, 0, top);
             }
-            Op::Swap => self.roll(1),
-            Op::Rot => self.roll(2),
+            Op::Swap => self.roll(DATA, 1),
+            Op::Rot => self.roll(DATA, 2),
             Op::RotBack => {
                 let [a, b, c] = self.take();
                 self.give([c, a, b]);
             }
-            Op::Pick => {
-                let depth = self.pop();
-                let cell = match self.literal.map(u8::try_from) {
-                    Some(Ok(depth)) => self.b.peek(DATA, depth),
-                    _ => self.b.pick(DATA, depth),
-                };
-                self.give([cell]);
-            }
+            Op::Pick => self.pick(DATA),
             Op::Depth => self.depth(DATA),
             Op::SetDepth => self.set_depth(DATA),
 
@@ -256,8 +252,52 @@ impl Lowering {
                 let key = self.b.select(input, byte, ended);
                 self.give([key]);
             }
-            _ => unreachable!("{op:?} may end a block"),
+
+            Op::BitsToFloat => self.transfer(DATA, FLOATS),
+            Op::FloatToBits => self.transfer(FLOATS, DATA),
+            Op::IntToFloat => self.convert(DATA, FloatOp::FromInt, FLOATS),
+            Op::FloatToInt => self.convert(FLOATS, FloatOp::ToInt, DATA),
+            Op::SingleToFloat => self.convert(DATA, FloatOp::FromSingle, FLOATS),
+            Op::FloatToSingle => self.convert(FLOATS, FloatOp::ToSingle, DATA),
+            Op::FDup | Op::FOver => {
+                let value = self.b.peek(FLOATS, (op == Op::FOver).into());
+                self.b.push(FLOATS, value);
+            }
+            Op::FDrop => self.b.adjust(FLOATS, -1),
+            Op::FSwap => self.roll(FLOATS, 1),
+            Op::FRot => self.roll(FLOATS, 2),
+            Op::FPick => self.pick(FLOATS),
+            Op::FDepth => self.depth(FLOATS),
+            Op::SetFDepth => self.set_depth(FLOATS),
+            _ => self.float(op.float_op().expect("any other instruction may end a block")),
         }
+    }
+
+    fn float(&mut self, op: FloatOp) {
+        let b = self.b.pop(FLOATS);
+        let a = if op.is_binary() { self.b.pop(FLOATS) } else { b };
+        let result = self.b.float(op, a, b);
+        if matches!(op, FloatOp::Eq | FloatOp::Lt | FloatOp::Le) {
+            let flag = self.negate(result);
+            self.give([flag]);
+        } else {
+            self.b.push(FLOATS, result);
+        }
+    }
+
+    fn convert(&mut self, from: StackId, op: FloatOp, to: StackId) {
+        let value = self.b.pop(from);
+        let result = self.b.float(op, value, value);
+        self.b.push(to, result);
+    }
+
+    fn pick(&mut self, stack: StackId) {
+        let depth = self.pop();
+        let cell = match self.literal.map(u8::try_from) {
+            Some(Ok(depth)) => self.b.peek(stack, depth),
+            _ => self.b.pick(stack, depth),
+        };
+        self.b.push(stack, cell);
     }
 
     /// Steps a counted loop's index, and gives whether the loop goes on. `known` is the value of
@@ -351,13 +391,13 @@ impl Lowering {
         self.b.push(to, cell);
     }
 
-    fn roll(&mut self, count: u8) {
-        let deepest = self.b.peek(DATA, count);
+    fn roll(&mut self, stack: StackId, count: u8) {
+        let deepest = self.b.peek(stack, count);
         for depth in (0..count).rev() {
-            let cell = self.b.peek(DATA, depth);
-            self.b.poke(DATA, depth + 1, cell);
+            let cell = self.b.peek(stack, depth);
+            self.b.poke(stack, depth + 1, cell);
         }
-        self.b.poke(DATA, 0, deepest);
+        self.b.poke(stack, 0, deepest);
     }
 
     fn depth(&mut self, stack: StackId) {

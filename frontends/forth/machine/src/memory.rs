@@ -1,4 +1,4 @@
-//! The machine's memory and its three stacks.
+//! The machine's memory and its four stacks.
 
 use bootlace_runtime::ir::{SpaceId, StackId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
@@ -17,18 +17,16 @@ pub const RETURNS: StackId = StackId::CALLS;
 pub const DATA: StackId = StackId::DATA;
 /// The locals stack.
 pub const LOCALS: StackId = StackId(2);
+/// The float stack, whose cells are the bits of IEEE 754 doubles.
+pub const FLOATS: StackId = StackId(3);
 
 /// Makes a machine with `size` bytes from the origin on, which start with `image`, and with stacks
 /// of `depth` cells.
 pub fn new_state(image: &[u8], size: u64, depth: u64) -> Result<State, String> {
     let addresses = ORIGIN..ORIGIN + size;
     let space = SpaceSpec { name: "memory", unit: Width::W8, addresses, hole: 0..0 };
-    let stacks = ["return stack", "data stack", "locals stack"].map(|name| StackSpec {
-        name,
-        width: CELL,
-        cells: depth,
-        within: None,
-        popped: Popped::Forgotten,
+    let stacks = ["return stack", "data stack", "locals stack", "float stack"].map(|name| {
+        StackSpec { name, width: CELL, cells: depth, within: None, popped: Popped::Forgotten }
     });
     let layout = Layout::new(&[space], &stacks, Some(MEMORY))
         .ok_or("the memory is too large for this host")?;

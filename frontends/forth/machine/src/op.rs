@@ -1,5 +1,6 @@
 //! The instruction set.
 
+use bootlace_runtime::ir::FloatOp;
 use bootlace_runtime::{Fault, FaultKind};
 
 /// What follows an opcode, with its size in bytes.
@@ -28,7 +29,7 @@ impl Operand {
 }
 
 macro_rules! opcodes {
-    ($($byte:literal $variant:ident $name:literal $($kind:ident($size:literal))?,)*) => {
+    ($($byte:literal $variant:ident $name:literal $($kind:ident($size:literal))? $(= $float:ident)?,)*) => {
         /// An opcode.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[allow(missing_docs, reason = "docs/forth.md has the table")]
@@ -60,6 +61,14 @@ macro_rules! opcodes {
                 match self {
                     $($(Self::$variant => Operand::$kind($size),)?)*
                     _ => Operand::Absent,
+                }
+            }
+
+            /// The operation of the IR that it applies to the top of the float stack, if it is one.
+            pub(crate) fn float_op(self) -> Option<FloatOp> {
+                match self {
+                    $($(Self::$variant => Some(FloatOp::$float),)?)*
+                    _ => None,
                 }
             }
         }
@@ -162,7 +171,55 @@ opcodes! {
     0x80 Type "type",
     0x81 Emit "emit",
     0x82 Key "key",
+    0x90 BitsToFloat "bits>f",
+    0x91 FloatToBits "f>bits",
+    0x92 FDup "fdup",
+    0x93 FDrop "fdrop",
+    0x94 FSwap "fswap",
+    0x95 FOver "fover",
+    0x96 FRot "frot",
+    0x97 FPick "fpick",
+    0x98 FDepth "fdepth",
+    0x99 SetFDepth "fdepth!",
+    0x9A IntToFloat "s>f",
+    0x9B FloatToInt "f>s",
+    0x9C SingleToFloat "single>f",
+    0x9D FloatToSingle "f>single",
+    0xA0 FAdd "f+" = Add,
+    0xA1 FSub "f-" = Sub,
+    0xA2 FMul "f*" = Mul,
+    0xA3 FDiv "f/" = Div,
+    0xA4 FEq "f=" = Eq,
+    0xA5 FLt "f<" = Lt,
+    0xA6 FLe "f<=" = Le,
+    0xA7 FNeg "fnegate" = Neg,
+    0xA8 FAbs "fabs" = Abs,
+    0xA9 FSqrt "fsqrt" = Sqrt,
+    0xAA FFloor "floor" = Floor,
+    0xAB FTrunc "ftrunc" = Trunc,
+    0xAC FRound "fround" = Round,
+    0xB0 FRem "fmod" = Rem,
+    0xB1 FPow "f**" = Pow,
+    0xB2 FAtan2 "fatan2" = Atan2,
+    0xB3 FExp "fexp" = Exp,
+    0xB4 FExpM1 "fexpm1" = ExpM1,
+    0xB5 FLn "fln" = Ln,
+    0xB6 FLn1P "flnp1" = Ln1P,
+    0xB7 FLog10 "flog" = Log10,
+    0xB8 FSin "fsin" = Sin,
+    0xB9 FCos "fcos" = Cos,
+    0xBA FTan "ftan" = Tan,
+    0xBB FAsin "fasin" = Asin,
+    0xBC FAcos "facos" = Acos,
+    0xBD FAtan "fatan" = Atan,
+    0xBE FSinh "fsinh" = Sinh,
+    0xBF FCosh "fcosh" = Cosh,
+    0xC0 FTanh "ftanh" = Tanh,
+    0xC1 FAsinh "fasinh" = Asinh,
+    0xC2 FAcosh "facosh" = Acosh,
+    0xC3 FAtanh "fatanh" = Atanh,
     0xF0 Host "host" Unsigned(1),
+    0xF1 Shortcut "shortcut" Unsigned(1),
     0xF4 Execute "execute",
 }
 
@@ -170,6 +227,17 @@ impl Op {
     /// The opcode with this name.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|op| op.name() == name)
+    }
+
+    /// The shortest opcode that pushes `value`.
+    pub(crate) fn literal(value: i64) -> Self {
+        match value {
+            0 => Self::Num0,
+            -0x80..0x80 => Self::Lit8,
+            -0x8000..0x8000 => Self::Lit16,
+            -0x8000_0000..0x8000_0000 => Self::Lit32,
+            _ => Self::Lit64,
+        }
     }
 }
 

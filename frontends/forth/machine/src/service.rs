@@ -3,6 +3,7 @@
 use bootlace_runtime::{Device, Fault, Served, State};
 
 use crate::memory::{DATA, MEMORY};
+use crate::shortcut;
 
 /// What a [`bootlace_runtime::ir::Terminator::Service`] asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +14,8 @@ pub enum Service {
     Type,
     /// `roll` with a computed count.
     Roll,
+    /// The shortcut with this number.
+    Shortcut(u8),
 }
 
 impl Service {
@@ -21,20 +24,25 @@ impl Service {
             Self::Host(call) => call.into(),
             Self::Type => 256,
             Self::Roll => 257,
+            Self::Shortcut(shortcut) => 512 + u32::from(shortcut),
         }
     }
 
-    /// Carries out the service with a number. `host` does the host calls.
+    /// Carries out the service with a number. `host` does the host calls. Shortcuts work on the
+    /// system's variables, so they may be taken only in a machine that holds it.
     pub fn serve(
         number: u32,
+        takes_shortcuts: bool,
         state: &mut State,
         device: &mut dyn Device,
         host: impl FnOnce(u8, &mut State, &mut dyn Device) -> Result<(), Served>,
     ) -> Served {
-        let done = match u8::try_from(number) {
-            Ok(call) => host(call, state, device),
-            Err(_) if number == Self::Type.number() => type_text(state, device),
-            Err(_) => roll(state).map_err(Served::from),
+        let done = match number {
+            ..256 => host(number as u8, state, device),
+            256 => type_text(state, device),
+            257 => roll(state).map_err(Served::from),
+            _ if takes_shortcuts => shortcut::take(number as u8, state).map_err(Served::from),
+            _ => state.push(DATA, 0).map_err(Served::from),
         };
         done.err().unwrap_or(Served::Next)
     }

@@ -1,14 +1,16 @@
 //! The calls behind the File-Access word set.
 
 use std::fs::{self, OpenOptions};
-use std::io::{self, BufReader, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use bootlace_forth_machine::memory::{self, MEMORY};
+use bootlace_runtime::source::Source;
 use bootlace_runtime::{Device, DeviceStop, FileAccess, State};
 
 use super::{END, Host, Outcome, cause};
-use crate::file::File;
+use crate::file::{File, HostFile, Reader};
+use crate::source_map::Text;
 
 pub const STDIN: u64 = 1;
 const STDOUT: u64 = 2;
@@ -16,6 +18,8 @@ const STDERR: u64 = 3;
 const FIRST_FILE: u64 = 4;
 const MAX_FILES: usize = 2048;
 const MAX_PATH: u64 = 4096;
+/// The bytes of the buffer for reading that are kept between calls.
+const MAX_KEPT: usize = 16 << 10;
 /// The bits of a file access method.
 const READS: u64 = 1;
 const WRITES: u64 = 2;
@@ -68,9 +72,34 @@ impl Host {
         self.files.get_mut(usize::try_from(id.checked_sub(FIRST_FILE)?).ok()?)
     }
 
+    /// An open file, which sees all that the guest has written under other identifiers.
     pub(super) fn file(&mut self, id: u64) -> io::Result<&mut File> {
+        if let Some(&mut Some(File::Host(HostFile { is_shared: true, identity, .. }))) =
+            self.slot(id)
+        {
+            let others = self.host_files().filter(|(other, _)| *other != id);
+            for (_, file) in others.filter(|(_, file)| file.identity == identity) {
+                file.settle()?;
+            }
+        }
         let unknown = || io::Error::other(format!("{} is not an open file", id as i64));
         self.slot(id).and_then(Option::as_mut).ok_or_else(unknown)
+    }
+
+    fn host_files(&mut self) -> impl Iterator<Item = (u64, &mut HostFile)> {
+        (FIRST_FILE..).zip(&mut self.files).filter_map(|(id, file)| match file {
+            Some(File::Host(file)) => Some((id, file)),
+            _ => None,
+        })
+    }
+
+    /// Delivers all that the guest has written, and gives the first error.
+    #[inline]
+    pub fn flush_files(&mut self) -> io::Result<()> {
+        if !std::mem::take(&mut self.has_written) {
+            return Ok(());
+        }
+        self.host_files().map(|(_, file)| file.flush()).fold(Ok(()), Result::and)
     }
 
     /// Gives a file its identifier.
@@ -95,19 +124,46 @@ impl Host {
     }
 
     pub(super) fn open(&mut self, path: &Path, method: u64, create: bool) -> Outcome {
+        self.flush_files()?;
         let writes = create || method & WRITES != 0;
         let mut options = OpenOptions::new();
         options.read(method & READS != 0).write(writes).create(create).truncate(create);
         let real = if writes { self.changeable(path) } else { self.access.resolve(path) };
         let verb = if create { "create" } else { "open" };
         let file = real.and_then(|real| options.open(real)).map_err(failed(verb, path))?;
-        self.adopt(File::Host { reader: BufReader::new(file), name: path.display().to_string() })
+        let mut file = HostFile::new(file, path.display().to_string(), writes);
+        for (_, other) in self.host_files() {
+            if file.identity.is_some() && other.identity == file.identity {
+                (other.is_shared, file.is_shared) = (true, true);
+                other.settle()?;
+            }
+        }
+        self.adopt(File::Host(file))
+    }
+
+    pub(super) fn open_folder(&mut self, path: &Path) -> Outcome {
+        let names = self.access.resolve(path).and_then(fs::read_dir).and_then(|entries| {
+            entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
+        });
+        let mut names = names.map_err(failed("open", path))?;
+        names.sort();
+        let mut text = b".\n..\n".to_vec();
+        for name in names {
+            text.extend(name.as_encoded_bytes().iter().chain(b"\n"));
+        }
+        let text = Text::new(Source::verbatim(path.display().to_string(), text), 1);
+        self.adopt(File::Source(Reader::new(text)))
+    }
+
+    pub(super) fn make_folder(&self, path: &Path) -> Outcome<()> {
+        Ok(self.changeable(path).and_then(fs::create_dir).map_err(failed("create", path))?)
     }
 
     pub(super) fn close(&mut self, id: u64) -> Outcome<()> {
         if !(STDIN..=STDERR).contains(&id) {
-            self.file(id)?;
+            let flushed = self.file(id)?.flush();
             self.slot(id).map(Option::take);
+            flushed?;
         }
         Ok(())
     }
@@ -122,14 +178,24 @@ impl Host {
         device: &mut dyn Device,
     ) -> Outcome {
         let room = state.bytes(MEMORY, address, room)?.len();
-        let bytes = match id {
-            STDIN => read_input(room, is_line, state, device)?,
-            _ if is_line => self.file(id)?.read_line(room)?,
-            _ => Some(self.file(id)?.read(room)?),
+        let mut bytes = std::mem::take(&mut self.buffer);
+        let is_there = match id {
+            STDIN => {
+                self.flush_files()?;
+                let read = read_input(room, is_line, state, device)?;
+                self.input_has_ended =
+                    read.as_ref().is_none_or(|read| !is_line && read.len() < room);
+                read.map(|read| bytes = read).is_some()
+            }
+            _ if is_line => self.file(id)?.read_line(&mut bytes, room)?,
+            _ => self.file(id)?.read(&mut bytes, room).map(|()| true)?,
         };
-        let Some(bytes) = bytes else { return Ok(END) };
         memory::write(state, address, &bytes)?;
-        Ok(bytes.len() as u64)
+        let len = bytes.len() as u64;
+        bytes.clear();
+        bytes.shrink_to(MAX_KEPT);
+        self.buffer = bytes;
+        Ok(if is_there { len } else { END })
     }
 
     pub(super) fn write(
@@ -141,17 +207,22 @@ impl Host {
         state: &mut State,
         device: &mut dyn Device,
     ) -> Outcome<()> {
-        let mut bytes = state.bytes(MEMORY, address, len)?.to_vec();
-        bytes.extend(is_line.then_some(b'\n'));
+        let (bytes, end) = (state.bytes(MEMORY, address, len)?, &b"\n"[..is_line.into()]);
         match id {
-            STDOUT => bytes.into_iter().try_for_each(|byte| state.output(byte, device))?,
+            STDOUT => {
+                [bytes, end].concat().into_iter().try_for_each(|byte| state.output(byte, device))?
+            }
             STDERR if self.is_read_only => {}
             // It belongs to the process, so only a guest that may open any file has it.
             STDERR if matches!(self.access, FileAccess::All) => {
+                let bytes = [bytes, end].concat();
                 state.flush(device)?;
                 io::stderr().write_all(&bytes)?;
             }
-            _ => self.file(id)?.write(&bytes)?,
+            _ => {
+                self.has_written = true;
+                self.file(id)?.write(bytes, end)?;
+            }
         }
         Ok(())
     }
@@ -164,7 +235,7 @@ impl Host {
     ) -> Outcome<()> {
         match id {
             STDIN..=STDERR => state.flush(device)?,
-            _ => _ = self.file(id)?,
+            _ => self.file(id)?.flush()?,
         }
         Ok(())
     }

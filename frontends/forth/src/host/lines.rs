@@ -1,20 +1,24 @@
 //! The calls that give the text interpreter its source.
 
 use std::io::{self, ErrorKind};
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
-use bootlace_forth_machine::{Cell, memory};
+use bootlace_forth_machine::Cell;
+use bootlace_forth_machine::memory::{self, MEMORY};
 use bootlace_runtime::source::Source;
-use bootlace_runtime::{Device, Served, State};
+use bootlace_runtime::{Device, FileAccess, Served, State};
 
 use super::files::{STDIN, failed, read_input};
-use super::{END, Failure, Host, Outcome};
+use super::{END, Failure, Host, Outcome, give_text};
 use crate::file::{self, File, Reader};
+use crate::library;
 use crate::source_map::{Span, Text};
 
 /// The `source-id` of the prompt.
 const PROMPT: u64 = 0;
+/// The size of a block.
+const BLOCK: u64 = 1024;
 
 impl Host {
     /// Adds text for the prompt to read.
@@ -77,6 +81,7 @@ impl Host {
     }
 
     fn typed_line(&mut self, state: &mut State, device: &mut dyn Device) -> Outcome<Option<Span>> {
+        self.flush_files()?;
         let line = read_input(Source::MAX_LEN, true, state, device)?;
         self.lines_typed = self.lines_typed.saturating_add(1);
         Ok(line.map(|line| Span {
@@ -98,6 +103,8 @@ impl Host {
     /// in the working folder and the include folders. With `once`, a file that has been interpreted
     /// gives 0.
     pub(super) fn open_source(&mut self, path: PathBuf, once: bool, state: &mut State) -> Outcome {
+        self.flush_files()?;
+        let path = self.expand(path);
         let includer = self.map.token(Cell::Token.get(state), 0);
         let folder = includer.as_ref().and_then(|at| Path::new(at.text.source.name()).parent());
         let beside = folder.map(|folder| folder.join(&path).components().collect::<PathBuf>());
@@ -121,6 +128,63 @@ impl Host {
         };
         let text = includer.filter(same).map_or(text, |at| at.text);
         self.adopt(File::Source(Reader::new(text)))
+    }
+
+    /// A path with `~+` in front starts in the working folder, and one with `~` in the home folder.
+    fn expand(&self, path: PathBuf) -> PathBuf {
+        let start =
+            |prefix, folder: Option<PathBuf>| Some(folder?.join(path.strip_prefix(prefix).ok()?));
+        let expanded = match path.as_os_str().as_encoded_bytes() {
+            [b'~', b'+', ..] => {
+                start("~+", self.access.resolve(".".as_ref()).and_then(path::absolute).ok())
+            }
+            [b'~', ..] => start("~", self.variable("HOME".as_ref()).map(PathBuf::from)),
+            _ => None,
+        };
+        expanded.unwrap_or(path)
+    }
+
+    /// Opens a file of the built-in library, as [`Self::open_source`] does any other.
+    pub(super) fn open_library(&mut self, path: &Path, once: bool, state: &mut State) -> Outcome {
+        let text = path.to_str().and_then(library::file).ok_or(Failure::Unsupported)?;
+        let name = Path::new("<library>").join(path);
+        let text = file::text(&name.display().to_string(), text.as_bytes())?;
+        match self.note_included(name, state) || !once {
+            true => self.adopt(File::Source(Reader::new(text))),
+            false => Ok(0),
+        }
+    }
+
+    /// Gives the name of the current file, the number of the current line or the working folder.
+    pub(super) fn place(&self, address: u64, room: u64, what: u64, state: &mut State) -> Outcome {
+        let token = || self.map.token(Cell::Token.get(state), 0).ok_or(Failure::Unsupported);
+        let text = match (what, &self.access) {
+            (0, _) => token()?.text.source.name().into(),
+            (1, _) => return Ok(token()?.position().line.into()),
+            (2, FileAccess::All) => std::env::current_dir()?.into_os_string(),
+            (2, FileAccess::Within(_)) => ".".into(),
+            _ => return Err(Failure::Unsupported),
+        };
+        give_text(text.as_encoded_bytes(), address, room, state)
+    }
+
+    /// Notes that a block lies at `address`. Diagnostics give its number as that of a line.
+    pub(super) fn place_block(
+        &mut self,
+        address: u64,
+        len: u64,
+        number: u64,
+        id: u64,
+        state: &mut State,
+    ) -> Outcome<()> {
+        self.map.take_marks(state);
+        let name = self.file(id).and_then(File::host_file).map_or("<block>", |file| &file.name);
+        let bytes = state.bytes(MEMORY, address, len.min(BLOCK))?;
+        let line: Vec<_> = bytes.iter().map(|&byte| byte.max(b' ')).collect();
+        let bytes = 0..line.len();
+        let text = Text::new(Source::verbatim(name, line), number as u32);
+        self.map.place_line(address, Span { text, bytes });
+        Ok(())
     }
 
     /// What tells one file from another, however they are named.

@@ -1,16 +1,18 @@
 //! The host calls.
 
+mod clock;
 mod files;
 mod lines;
 
 use std::collections::VecDeque;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::Duration;
 
-use bootlace_forth_machine::memory::MEMORY;
+use bootlace_forth_machine::memory::{self, MEMORY};
 use bootlace_forth_machine::{Call, host_arguments, host_results};
 use bootlace_runtime::source::printable;
 use bootlace_runtime::{Device, DeviceStop, Fault, FaultKind, FileAccess, Served, State};
@@ -18,10 +20,17 @@ use bootlace_runtime::{Device, DeviceStop, Fault, FaultKind, FileAccess, Served,
 use crate::file::{File, Reader};
 use crate::source_map::{SourceMap, Text};
 use crate::{Settings, throw};
+use clock::Clock;
+pub use files::failed;
 
 const UNSUPPORTED: i64 = -21;
 const FILE_ERROR: i64 = -37;
 const NO_SUCH_FILE: i64 = -38;
+/// Gforth's ior for an error of the operating system is this less the error's number.
+const GFORTH_ERRORS: i64 = -512;
+const ENOENT: i32 = 2;
+/// How long one call waits for a key. The machine looks at its limits between calls.
+const KEY_WAIT: Duration = Duration::from_millis(20);
 /// The result that stands for the end of a file.
 const END: u64 = u64::MAX;
 /// The bytes of a message that are shown.
@@ -73,12 +82,21 @@ pub struct Host {
     pub is_waiting: bool,
     /// The lines that have been read from standard input as source.
     lines_typed: u32,
+    /// Whether a read of standard input as a file has met its end.
+    input_has_ended: bool,
     pub map: SourceMap,
     access: FileAccess,
     pub settings: Arc<Settings>,
     /// Whether the guest must leave every file as it is.
     pub is_read_only: bool,
+    /// Whether iors are numbered as in Gforth.
+    has_gforth_iors: bool,
+    clock: Clock,
     files: Vec<Option<File>>,
+    /// Whether any file may hold bytes that it has not delivered.
+    has_written: bool,
+    /// What is being read, kept to spare allocations.
+    buffer: Vec<u8>,
     /// The files that `required` skips, oldest first.
     included: Vec<PathBuf>,
     /// The ior of the last call that failed, with its cause in words.
@@ -111,9 +129,9 @@ impl Host {
     ) -> Result<(), Served> {
         let arguments = host_arguments(state)?;
         let outcome = match Call::from_number(number) {
-            Some(Call::Line | Call::Marks | Call::Source) if !has_system => {
-                Err(Failure::Unsupported)
-            }
+            Some(
+                Call::Line | Call::Marks | Call::Source | Call::Place | Call::Block | Call::Library,
+            ) if !has_system => Err(Failure::Unsupported),
             Some(call) => self.dispatch(call, arguments, state, device),
             None => Err(Failure::Unsupported),
         };
@@ -125,8 +143,7 @@ impl Host {
             Err(Failure::Unsupported) => (0, UNSUPPORTED),
             Err(Failure::Stop(served)) => return Err(served),
             Err(Failure::Io(error)) => {
-                let ior =
-                    if error.kind() == ErrorKind::NotFound { NO_SUCH_FILE } else { FILE_ERROR };
+                let ior = self.ior(&error);
                 self.last_error = Some((ior, cause(&error)));
                 (0, ior)
             }
@@ -145,9 +162,7 @@ impl Host {
         match call {
             Call::Memory => Ok(if a == 0 { self.memory_end } else { self.stack_cells }),
             Call::Argument => self.argument(a, b),
-            Call::Clock => {
-                Ok(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64)
-            }
+            Call::Clock => Ok(if a == 0 { self.clock.now() } else { self.clock.awake() }),
             Call::Fail => Err(self.fail(state.bytes(MEMORY, a, b.min(MAX_MESSAGE))?, c).into()),
             Call::Line => self.line(a, b, c, d != 0, state, device),
             Call::Marks => {
@@ -173,7 +188,54 @@ impl Host {
                 self.rename(&files::path(a, b, state)?, &files::path(c, d, state)?).map(done)
             }
             Call::Status => self.status(&files::path(a, b, state)?),
+            Call::Start => {
+                self.has_gforth_iors = a != 0 || self.settings.is_gforth;
+                Ok(u64::from(device.has_keyboard()) | u64::from(self.settings.is_gforth) << 1)
+            }
+            Call::Exit => {
+                self.exit_status = a as u8;
+                Ok(0)
+            }
+            Call::Environment => {
+                let value = self.variable(files::path(a, b, state)?.as_os_str());
+                give_text(value.ok_or(Failure::Unsupported)?.as_encoded_bytes(), c, d, state)
+            }
+            Call::Sleep if self.is_read_only => {
+                self.clock.skip(a);
+                Ok(0)
+            }
+            Call::Sleep => {
+                self.flush_files()?;
+                self.clock.sleep(a);
+                Ok(0)
+            }
+            Call::Key => {
+                let patience = if a == 0 { Duration::ZERO } else { KEY_WAIT };
+                self.flush_files()?;
+                Ok(state.wait_for_input(patience, device)?.into())
+            }
+            Call::Place => self.place(a, b, c, state),
+            Call::Block => self.place_block(a, b, c, d, state).map(done),
+            Call::Library => self.open_library(&files::path(a, b, state)?, c != 0, state),
+            Call::AtEnd if a == files::STDIN => Ok(u64::from(self.input_has_ended).wrapping_neg()),
+            Call::AtEnd => Ok(u64::from(self.file(a)?.has_ended()).wrapping_neg()),
+            Call::OpenFolder => self.open_folder(&files::path(a, b, state)?),
+            Call::MakeFolder => self.make_folder(&files::path(a, b, state)?).map(done),
         }
+    }
+
+    fn ior(&self, error: &io::Error) -> i64 {
+        let is_missing = error.kind() == ErrorKind::NotFound;
+        match error.raw_os_error().or(is_missing.then_some(ENOENT)) {
+            Some(number) if self.has_gforth_iors => GFORTH_ERRORS - i64::from(number),
+            _ if is_missing => NO_SUCH_FILE,
+            _ => FILE_ERROR,
+        }
+    }
+
+    /// A variable of the environment, if the guest may see it.
+    fn variable(&self, name: &OsStr) -> Option<OsString> {
+        self.settings.has_environment.then(|| std::env::var_os(name))?
     }
 
     fn argument(&self, index: u64, what: u64) -> Outcome {
@@ -193,6 +255,13 @@ impl Host {
             own.map_or_else(|| printable(message), |(_, cause)| printable(cause.as_bytes()));
         Fault::new(FaultKind::Language, throw::with_hint(code as i64, message))
     }
+}
+
+/// Puts as much of a text as fits at `address`, and gives that length.
+fn give_text(text: &[u8], address: u64, room: u64, state: &mut State) -> Outcome {
+    let text = &text[..room.min(text.len() as u64) as usize];
+    memory::write(state, address, text)?;
+    Ok(text.len() as u64)
 }
 
 /// The cause of an error, without the system's number for it.

@@ -16,22 +16,24 @@ internal
 
 external
 : allot ( n -- )
-   here +  dup latest @ fence @ max dp-limit 1+ within if dp ! exit then  -8 throw ;
+   here +  dup fence @ dp-limit 1+ within if dp ! exit then  -8 throw ;
 : c, ( char -- )  here 1 allot c! ;
 : , ( x -- )  here 8 allot ! ;
-
-internal
 : w, ( x -- )  here 2 allot w! ;
 : l, ( x -- )  here 4 allot l! ;
+
+internal
 : bytes, ( addr u -- )  here swap dup allot move ;
 
 1 constant immediate-flag
 2 constant compile-only-flag
 4 constant revealed-flag
 8 constant created-flag
-16 constant value-flag
-32 constant 2value-flag
-64 constant defer-flag
+$10 constant value-kind
+$20 constant 2value-kind
+$30 constant fvalue-kind
+$40 constant defer-kind
+$70 constant kind-mask
 128 constant dual-flag
 
 : previous-name ( nt -- nt | 0 )  4 + sl@ ; inline
@@ -44,34 +46,46 @@ external
 : name>string ( nt -- addr u )  17 + count ; inline
 : immediate ( -- )  immediate-flag flag! ;
 
-internal
 : compile-only ( -- )  compile-only-flag flag! ;
 
 variable current
-variable #order
-128 buffer: search-order   \ The list that is searched first comes first.
+
+internal
+\ Names in a word list whose number has this bit must match in case too.
+$20000000 constant exact-list
 
 : lower ( char -- char )  dup 65 - 26 u< 32 and or ; inline
 : hash ( addr u -- x )
+   fast-hash if exit then
    0 -rot bounds ?do i c@ 32 or xor 16777619 * loop $3FFFFFFF and ;
 : same-name? ( addr u addr u -- flag )
    rot over <> if drop 2drop 0 exit then
    bounds ?do
       dup c@ lower i c@ lower <> if drop 0 unloop exit then 1+
    loop drop -1 ;
+: same-text? ( addr u addr u -- flag )
+   rot over <> if drop 2drop 0 exit then
+   bounds ?do count i c@ <> if drop 0 unloop exit then loop drop -1 ;
 
 : bucket ( key -- addr )  table-mask @ and 2 lshift table @ + ; inline
-: lookup ( addr u key -- nt | 0 )
-   dup >r bucket begin sl@ dup while
+variable exact
+: lookup ( addr u hash wid -- nt | 0 )
+   dup exact-list and exact !  + dup >r bucket begin sl@ dup while
       dup name>key r@ = if
-         2 pick 2 pick 2 pick name>string same-name? if nip nip r> drop exit then
+         2 pick 2 pick 2 pick name>string exact @ if same-text? else same-name? then
+         if nip nip r> drop exit then
       then
    repeat nip nip r> drop ;
 
 external
+: find-name-in ( addr u wid -- nt | 0 )
+   fast-find-name-in if exit then  >r 2dup hash r> lookup ;
+
+\ In `search-order`, the list that is searched first comes first.
 : find-name ( addr u -- nt | 0 )
+   fast-find-name if exit then
    2dup hash  #order @ 0 ?do
-      2 pick 2 pick 2 pick search-order i cells + @ + lookup
+      2 pick 2 pick 2 pick search-order i cells + @ lookup
       dup if nip nip nip unloop exit then drop
    loop drop 2drop 0 ;
 
@@ -97,13 +111,24 @@ variable rehashing
       here over 1+ 2 lshift allot swap rehash
    then ;
 
+\ A program may move `here` back to patch what it has laid down, but headers must stay in order.
 : header ( addr u -- )
-   dup 255 u> if -19 throw then  grow-table
-   here >r  0 l,  latest @ l,  2dup hash current @ + l,  0 l,  0 c,  dup c, bytes,
+   dup 255 u> if -19 throw then  here latest @ 18 + < if -8 throw then
+   grow-table
+   here >r  dup 18 + allot  tuck r@ 18 + swap move  r@ 17 + c!
+   latest @ 32 lshift r@ !  r@ name>string hash current @ + $FFFFFFFF and r@ 8 + !  0 r@ 16 + c!
    r> latest ! ;
 
 \ The header of the colon definition that is open, or 0. One that a caught exception has left
 \ open counts as closed once another word is made.
 variable defining
 
-: reveal ( -- )  revealed-flag flag!  latest @ link  1 #names +!  0 defining ! ;
+\ Lets the search find a word, unless it can already or the word has no name.
+: reveal-name ( nt -- )
+   dup flags revealed-flag and  over 17 + c@ 0= or if drop exit then
+   dup flags revealed-flag or over 16 + c!  link  1 #names +! ;
+
+\ 7 once the system is built. Its own words are packed, and `inline` counts on that.
+variable alignment
+: finish ( nt -- )  reveal-name  0 defining !  here negate alignment @ and allot ;
+: reveal ( -- )  latest @ finish ;

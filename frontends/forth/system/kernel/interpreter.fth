@@ -1,7 +1,7 @@
 \ The text interpreter.
 
 external
-variable base
+variable blk
 
 : source ( -- addr u )  'source @ #source @ ; inline
 : source-id ( -- 0 | -1 | fileid )  'source-id @ ; inline
@@ -12,44 +12,22 @@ internal
 
 external
 : parse-name ( "name" -- addr u )
+   fast-parse-name if exit then
    parse-area >r
    begin dup r@ < while dup c@ 33 < while 1+ repeat then  dup
    begin dup r@ < while dup c@ 32 > while 1+ repeat then  r> parsed ;
 
-: parse ( char "text" -- addr u )
+internal
+: parse-byte ( char "text" -- addr u )
+   fast-parse if exit then
    parse-area >r tuck
    begin dup r@ < while 2dup c@ <> while 1+ repeat then  nip r> parsed ;
 
-: \ ( "text" -- )  #source @ >in ! ; immediate
+external
+\ A block has lines of 64 characters.
+: \ ( "text" -- )  blk @ if >in @ 2 - 63 or 1+ else #source @ then >in ! ; immediate
 
 internal
-variable radix
-: digit ( char -- u | -1 )
-   lower dup 97 - 26 u< if 87 - exit then  48 - dup 9 u> or ;
-: accumulate ( ud u -- ud )
-   swap radix @ *  rot radix @ um*  rot + >r  over + dup rot u<  r> swap - ;
-: digits ( ud addr u -- ud addr u )
-   begin dup while
-      over c@ digit  dup radix @ u< 0= if drop exit then
-      -rot >r >r accumulate r> 1+ r> 1-
-   repeat ;
-
-\ Takes `char` off the front of the text, if it is there.
-: prefix? ( addr u char -- addr u flag )
-   over 0= if drop 0 exit then  2 pick c@ = dup if >r 1 /string r> then ;
-: take-radix ( addr u -- addr u )
-   35 prefix? if 10 else 36 prefix? if 16 else 37 prefix? if 2 else base @ then then then
-   radix ! ;
-: quoted? ( addr u -- flag )
-   3 = if dup c@ 39 = swap 2 + c@ 39 = and exit then drop 0 ;
-
-: number ( addr u -- 0 | n 1 | d 2 )
-   2dup quoted? if drop 1+ c@ 1 exit then
-   take-radix  45 prefix? >r  dup >r  0 0 2swap digits
-   dup r> = if 2drop 2drop r> drop 0 exit then
-   46 prefix? >r  nip if 2drop r> r> 2drop 0 exit then
-   r> r> swap >r if dnegate then  r> if 2 else drop 1 then ;
-
 \ The host points diagnostics at the token. Text from EVALUATE has no place in a file.
 : token! ( addr u -- )  source-id -1 = if 2drop exit then  #token ! 'token ! ;
 
@@ -63,27 +41,44 @@ variable radix
 : next-name ( "name" -- addr u )  parse-name dup 0= if -16 throw then ;
 : next-word ( "name" -- nt )  next-name 2dup find-name dup 0= if drop undefined then nip nip ;
 
-: run-number ( addr u -- n | d )
-   2dup >r >r number  r> r> rot  dup 0= if drop undefined then  nip nip
-   state @ if 2 = if swap literal, then literal, exit then drop ;
+\ The name for a defining word: the one that NEXTNAME has given, or else the next of the input.
+variable name-given
+: new-name ( "name" -- addr u )
+   name-given @ if 0 name-given !  given-name count exit then  next-name ;
 
-\ An xt ( addr u -- flag ) that compiles the local of that name, if there is one.
-variable 'local,
+\ Words that are defined later, and what they do:
+variable 'local,          \ ( addr u -- flag ) compiles the local of that name, if there is one.
+variable 'other-token     \ ( addr u -- ) deals with a token that is neither word nor integer.
+variable 'compile-only    \ ( nt -- ) interprets a word that is meant for definitions.
 
-: run-token ( addr u -- )
-   2dup token!
+: run-number ( addr u -- | n | d )
+   2dup >r >r s>number? 0= if 2drop r> r> 'other-token perform exit then  r> r> 2drop
+   dpl @ 0< if drop state @ if literal, then exit then
+   state @ if swap literal, literal, then ;
+
+: run-token ( addr u nt | addr u 0 -- )
    state @ if
-      mark  #locals @ if 2dup 'local, @ execute if 2drop exit then then
-   then
-   2dup find-name  dup 0= if drop run-number exit then  nip nip
-   state @ if
-      dup flags immediate-flag and 0= if name>xt compile, exit then
+      #locals @ if >r 2dup 'local, perform if 2drop r> drop exit then r> then
+      dup if
+         nip nip dup name>xt swap flags immediate-flag and if execute exit then  compile, exit
+      then
    else
-      dup flags compile-only-flag and if name>string -14 throw-about then
-   then name>xt execute ;
+      dup if
+         nip nip dup flags compile-only-flag and if 'compile-only perform exit then
+         name>xt execute exit
+      then
+   then drop run-number ;
 
-: interpret ( -- )  begin parse-name dup while run-token repeat 2drop ;
+\ Before it gives a token, the shortcut may run any plain integers, and compile any words that are
+\ not immediate, as `run-token` would.
+: next-token ( "name" -- addr u nt | addr u 0 )
+   fast-next-token if exit then
+   parse-name dup 0= if 0 exit then  2dup token!  state @ if mark then  2dup find-name ;
 
+external
+: interpret ( -- )  begin next-token over while run-token repeat drop 2drop ;
+
+internal
 \ Whether the prompt reads standard input once the host has no more lines for it.
 variable keyboard
 
@@ -94,17 +89,20 @@ variable keyboard
    dup #source !  'source @ + line-top !  0 >in !  'source @ 'token !  0 #token ! ;
 
 external
-: : ( "name" -- colon-sys )  next-name open-definition ;
-: ( ( "text" -- )  41 parse 2drop ; immediate
+: : ( "name" -- colon-sys )  new-name open-definition ;
+: ( ( "text" -- )  41 parse-byte 2drop ; immediate
 
 internal
 : internal ( -- )  2 current ! ;
 : external ( -- )  1 current ! ;
 
 : early-throw ( n -- )  'subject @ #subject @ rot 0 host-fail ;
+: refuse ( nt -- )  name>string -14 throw-about ;
 
-\ Compiles the rest of the system from the lines that the host gives.
+\ Compiles the rest of the system from the lines that the host gives. The system's own words are
+\ searched first, so that it can give a program other words of the same names.
 : bootstrap ( -- )
    partition  lines 'source !  10 base !  ['] early-throw 'throw !
-   1 search-order !  2 search-order cell+ !  2 #order !  external
+   ['] undefined 'other-token !  ['] refuse 'compile-only !
+   2 search-order !  1 search-order cell+ !  2 #order !  external
    begin host-refill throw new-line interpret again ;

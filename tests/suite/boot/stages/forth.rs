@@ -32,6 +32,24 @@ fn every_opcode_does_what_it_does_hosted() {
 
 #[test]
 #[ignore = "needs qemu-system-x86_64"]
+fn floats_are_what_they_are_hosted() {
+    assert_eq!(compare_text("a.fth", include_str!("floats.fth"), b""), None);
+}
+
+#[test]
+#[ignore = "needs qemu-system-x86_64"]
+fn the_tests_of_the_word_sets_pass() {
+    let harness = fs::read_to_string(repository("frontends/forth/library/ttester.fs")).unwrap();
+    for program in programs("tests/programs/forth/words", "fth") {
+        let text = fs::read_to_string(&program).unwrap();
+        let text = text.replace("require test/ttester.fs", &harness).replace("require ", "\\ ");
+        let input = fs::read(program.with_extension("in")).unwrap_or_default();
+        assert_eq!(compare_text("a.fth", text, &input), None, "{program:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs qemu-system-x86_64"]
 fn a_compiled_image_starts_at_main() {
     let folder = Scratch::with("a.fth", ".( loading) include b.fth : main 6 seven * . key emit ;");
     folder.write("b.fth", "7 constant seven");

@@ -1,0 +1,207 @@
+\ Gforth's words for defining, compiling and parsing.
+
+\ Defining
+
+: nextname ( addr u -- )  dup 255 u> if -19 throw then  given-name place  true name-given ! ;
+: noname ( -- )  0 0 nextname ;
+: latestxt ( -- xt )  latest @ name>xt ;
+synonym lastxt latestxt
+internal
+variable 'lastcfa
+
+external
+: lastcfa ( -- addr )  latestxt 'lastcfa !  'lastcfa ;
+: last ( -- addr )  latest ;
+: latestnt ( -- nt )  latest @ ;
+: latest ( -- nt | 0 )  latest @ dup name>string nip 0<> and ;
+: alias ( xt "name" -- )  new-name header latest @ 12 + l! reveal ;
+: recursive ( -- )  latest @ reveal-name ; immediate compile-only
+: reveal ( -- )  latest @ reveal-name ;
+synonym restrict compile-only
+synonym user variable  synonym avariable variable  synonym auser variable  synonym avalue value
+synonym a, ,  synonym a! !
+
+\ Nothing is lost by ignoring an optimiser, which must not change what the word does.
+: set-optimizer ( xt -- )  drop ;
+: set-does> ( xt -- )  here swap compile, op-exit c, align does ;
+
+internal
+: two-meanings ( -- )  does> state @ 0= if cell+ then perform ;
+
+external
+: interpret/compile: ( xt xt "name" -- )  create , , dual two-meanings ;
+: opt: ( -- colon-sys )  :noname rot drop ;
+
+: inline: ( "name" -- name u xt colon-sys )  new-name keep-string :noname ;
+: ;inline ( name u xt colon-sys -- )
+   postpone ;  >r open-definition r> execute postpone ; ; immediate compile-only
+
+internal
+: define-constants ( x ... cells floats addr "name" -- ) ( F: r ... -- )
+   {: #cells #floats code :}  new-name open-definition 2>r
+   #cells 0 ?do #cells i - 1- roll literal, loop
+   #floats 0 ?do #floats i - 1- fpick postpone fliteral loop  fdepth #floats - fdepth!
+   code call,  2r> postpone ; ;
+
+\ A forward reference is a deferred word, which the next colon definition of its name sets.
+: unresolved ( -- )  -263 throw ;
+: resolve-forward ( nt -- nt )
+   dup name>string current @ find-name-in  dup 0= if drop exit then
+   dup kind defer-kind =  swap name>xt tuck defer@ ['] unresolved = and
+   if over name>xt swap defer! else drop then ;
+
+external
+: const-does> ( colon-sys -- colon-sys )
+   op-lit32 c, here >r 0 l,  postpone define-constants  2dup close-code drop  here r> l!
+; immediate compile-only
+: forward ( "name" -- )  defer  ['] unresolved latestxt defer!  ['] resolve-forward 'defined ! ;
+
+\ Values and deferred words
+
+: addr ( "name" -- addr )  next-word dup kind 0= if wrong-name then ['] noop with-body ; dual
+synonym addressable: noop
+
+internal
+: f+! ( addr -- ) ( F: r -- )  dup f@ f+ f! ; inline
+: 2+! ( d addr -- )  dup >r 2@ d+ r> 2! ;
+
+external
+: +to ( x "name" -- )
+   #locals @ state @ and if
+      >in @ parse-name find-local ?dup if
+         nip dup fetch-local,  dup local-kind case
+            float-local of postpone f+ endof  double-local of postpone d+ endof  postpone +
+         endcase store-local, exit
+      then >in !
+   then
+   next-word dup storer case
+      ['] f! of ['] f+! endof  ['] 2! of ['] 2+! endof  ['] +! swap
+   endcase with-body ; dual
+synonym what's action-of
+: <is> ( xt "name" -- )  next-deferred name>xt defer! ;
+: [is] ( "name" -- )  next-deferred ['] ! with-body ; immediate compile-only
+: defers ( "name" -- )  next-deferred name>xt defer@ compile, ; immediate compile-only
+: preserve ( "name" -- )
+   next-deferred dup name>xt defer@ literal, ['] ! with-body ; immediate compile-only
+: wrap-xt ( ... new deferred xt -- ... )
+   -rot dup defer@ over 2>r defer!  catch  2r> defer!  throw ;
+: :is ( "name" -- colon-sys )  next-deferred name>xt >r :noname rot r> defer! ;
+
+\ Names and tokens
+
+: >name ( xt -- nt | 0 )  xt>name dup if dup name>string nip 0<> and then ;
+synonym >head >name
+public xt>name
+: body> ( addr -- xt )  10 - ; inline
+: name>int ( nt -- xt )  name>xt ;
+: name?int ( nt -- xt )  dup flags compile-only-flag and if refuse then name>xt ;
+synonym name>comp name>compile
+: immediate? ( nt -- flag )  flags immediate-flag and 0<> ;
+: compile-only? ( nt -- flag )  flags compile-only-flag and 0<> ;
+: id. ( nt -- )  name>string type space ;
+synonym .id id.  synonym .name id.
+: sfind ( addr u -- 0 | xt 1 | xt -1 )  find-name dup if found then ;
+: defined ( "name" -- flag )  postpone [defined] ;
+: wordlist-words ( wid -- )  0 ['] .listed rot traverse-wordlist drop ;
+synonym vlist words
+
+\ Compiling
+
+: comp' ( "name" -- xt xt )  next-word compiler ;
+: [comp'] ( "name" -- )  comp' swap literal, literal, ; immediate compile-only
+: lit, ( x -- )  literal, ;
+: 2lit, ( x x -- )  postpone 2literal ;
+: flit, ( F: r -- )  postpone fliteral ;
+: slit, ( addr u -- )  string, ;
+: ]l ( x -- )  ] literal, ;
+synonym aliteral literal
+: cliteral ( addr u -- )
+   ?counted op-string c, dup 1+ w, dup c, bytes, postpone drop ; immediate compile-only
+variable csp
+: !csp ( -- )  depth csp ! ;
+: ?csp ( -- )  depth csp @ <> if -22 throw then ;
+
+\ A token that is neither a word nor an integer may be a float, "a string", `name or ->name.
+internal
+: float? ( addr u -- flag ) ( F: -- r | )
+   2dup [char] e scan nip >r  2dup [char] E scan nip r> or  base @ 10 = and
+   if >float else 2drop false then ;
+: other-token ( addr u -- )
+   2dup float? if 2drop state @ if postpone fliteral then exit then
+   over c@ [char] " = if drop 1+ 'source @ - >in ! [ ' s\" compile, ] exit then
+   dup 2 > if
+      2dup s" ->" string-prefix? if drop 2 + 'source @ - >in ! [ ' to compile, ] exit then
+      2dup s" +>" string-prefix? if drop 2 + 'source @ - >in ! [ ' +to compile, ] exit then
+   then
+   2dup [char] ` prefix? if find-name else 2drop 0 then
+   ?dup if nip nip name>xt state @ if literal, then exit then  undefined ;
+' other-token 'other-token !
+
+: cell-later, ( -- )  ['] literal compile, ;
+: double-later, ( -- )  ['] 2literal compile, ;
+: float-later, ( -- )  ['] fliteral compile, ;
+: postpone-number ( addr u -- )
+   2dup s>number? if
+      2nip dpl @ 0< if drop literal, cell-later, else postpone 2literal double-later, then exit
+   then 2drop
+   2dup float? 0= if undefined then  2drop postpone fliteral float-later, ;
+: postpone-token ( addr u -- )
+   2dup token!
+   2dup find-local ?dup if
+      nip nip dup fetch-local,  local-kind case
+         float-local of float-later, endof  double-local of double-later, endof  cell-later,
+      endcase exit
+   then
+   2dup s" \ (" one-of? if find-name name>xt execute exit then
+   2dup find-name ?dup if nip nip compiler postpone, else postpone-number then ;
+
+external
+: ]] ( "text" -- )
+   begin name-ahead dup while 2dup s" [[" str= 0= while postpone-token repeat then 2drop
+; immediate compile-only
+
+\ Parsing
+
+synonym parse-word parse-name  synonym name parse-name
+: sword ( char "text" -- addr u )  word count ;
+: string-parse ( addr u "text" -- addr u )
+   2>r parse-area over - over swap 2r@ search
+   if drop dup r@ + else + dup then  2rdrop 'source @ - >in !  over - ;
+synonym \g \  synonym #! \
+: \\\ ( "text" -- )  source-id 0> if begin refill 0= until else source >in ! drop then ; immediate
+: tib ( -- addr )  'source @ ;
+: #tib ( -- addr )  #source ;
+: query ( -- )  refill drop ;
+: execute-parsing ( ... addr u xt -- ... )  >r -1 push-input r> execute pop-input ;
+: execute-parsing-file ( ... fileid xt -- ... )
+   >r line-top @ 0 rot push-input r> execute pop-input ;
+variable warnings
+: warning" ( "text" -- )  [char] " parse 2drop postpone drop ; immediate compile-only
+
+\ The next word is interpreted with its definitions going to a word list.
+: in-wordlist ( ... wid "name" -- ... )  current !@ >r  ' catch  r> current !  throw ;
+: in ( ... "vocabulary" "name" -- ... )  also ' execute context @ previous in-wordlist ;
+
+\ When they are interpreted, the words of the return stack use a stack in `parking`.
+internal
+variable #parked
+: parked ( -- addr )  #parked @ cells parking + ;
+: park ( x -- )  #parked @ 127 > if -5 throw then  parked !  1 #parked +! ;
+: unpark ( -- x )  #parked @ 0= if -6 throw then  -1 #parked +!  parked @ ;
+: interpreted ( nt -- )
+   dup name>string 6 find-name-in  over fence @ < and ?dup if nip name>xt execute else refuse then ;
+' interpreted 'compile-only !
+
+6 current !
+: >r  park ;
+: r>  unpark ;
+: r@  unpark dup park ;
+: rdrop  unpark drop ;
+: 2>r  swap park park ;
+: 2r>  unpark unpark swap ;
+: 2r@  unpark unpark 2dup park park swap ;
+: c"  [char] " parse ?counted  dup 1+ transient dup >r place r> ;
+: abort"  [char] " parse ?abort ;
+: [']  ' ;
+: [char]  char ;
+external
