@@ -4,21 +4,25 @@
 //! matter. The model never reads a clock, so without the compiler thread a run always compiles the
 //! same regions. docs/architecture.md says how to measure the constants again.
 //!
-//! A place is expected to go on running for about as long as it has run so far. So it is compiled
-//! once the time that faster code would have saved reaches a share of the time to compile it. The
-//! share is small when another core does the work.
+//! A place is compiled once the time that faster code would have saved reaches a share of the time to
+//! compile it. The share follows the guest's [`Account`]. A program that has only just started may be
+//! about to end, so a place must first have lost all that it will cost. The more that native code has
+//! saved, the less is asked.
 
 /// One step of the interpreter, as [`bootlace_runtime::Guest::steps`] counts them.
-pub const STEP: f32 = 2.0;
+pub const STEP: f32 = 6.0;
 /// Going from the interpreter to native code and back.
-pub const ENTRY: f32 = 100.0;
+pub const ENTRY: f32 = 250.0;
 /// Going the other way round, which upsets the branch predictor and makes the interpreter profile.
-pub const EXIT: f32 = 600.0;
+pub const EXIT: f32 = 800.0;
 /// What a native call adds to a region's weight, and what it costs each time that it runs.
 pub const CALL_WEIGHT: u32 = 10;
 const CALL: f32 = 3.0;
 /// What one more known target of a computed call adds.
 pub const CASE_WEIGHT: u32 = 3 * CALL_WEIGHT;
+/// What an edge adds that may have to put all of the guest's state elsewhere: a case of a computed
+/// jump, or the way back to a loop's start.
+pub const EDGE_WEIGHT: u32 = 16;
 /// A callee up to this weight is always inlined. Constants and labels flow into it, so it seldom
 /// leaves more code than a call would.
 pub const TRIVIAL: u32 = 120;
@@ -31,16 +35,24 @@ pub fn sample_period(checked: bool) -> u32 {
 
 /// What running one unit of weight takes in the interpreter, and how much longer it takes in baseline
 /// code than in optimised code.
-pub const INTERPRETED_WORK: f32 = 3.0;
-pub const BASELINE_LOSS: f32 = 0.01;
+pub const INTERPRETED_WORK: f32 = 6.0;
+pub const BASELINE_LOSS: f32 = 0.02;
 
-/// The shares of a compilation's time that a place must have lost first, by who does the work.
-const WORKER_SHARE: f32 = 0.1;
-const GUEST_SHARE: f32 = 0.2;
+/// The part of a compilation on the compiler thread that the guest still pays for.
+const WORKER_SHARE: f32 = 0.5;
+/// The part of its time in the interpreter that a guest may spend before anything has been saved.
+const ALLOWANCE: f32 = 0.03;
+/// What an estimate costs for each block that it looks at.
+const ESTIMATING: f64 = 200.0;
+/// The bounds of the share of a compilation's time that a place must have lost first.
+const LEAST_SHARE: f32 = 0.08;
+const MOST_SHARE: f32 = 2.0;
 /// The interpreting that a program is taken to have ahead of it, when inlining is decided.
-const HORIZON: f32 = 4e9;
+const HORIZON: f32 = 1e10;
 /// No place pays for its compilation in fewer runs than this, unless a loop in it does.
 pub const FIRST_REVIEW: u32 = 48;
+/// Baseline code is given up when its exits have cost this many compilations more than it has saved.
+pub const MAX_WASTE: f32 = 8.0;
 /// The most that one wrong guess is blamed for. A longer stay in the interpreter is some other place's.
 pub const MAX_BLAME: f32 = 10_000.0;
 
@@ -56,9 +68,9 @@ pub struct Compiler {
 }
 
 const BASELINE: Compiler =
-    Compiler { start_up: 800_000.0, region: 40_000.0, per_weight: 1_500.0, per_bulk: 500.0 };
+    Compiler { start_up: 800_000.0, region: 50_000.0, per_weight: 2_400.0, per_bulk: 1_700.0 };
 const OPTIMISING: Compiler =
-    Compiler { start_up: 1_500_000.0, region: 150_000.0, per_weight: 6_000.0, per_bulk: 2_000.0 };
+    Compiler { start_up: 1_500_000.0, region: 200_000.0, per_weight: 10_000.0, per_bulk: 6_000.0 };
 
 pub fn compiler(is_baseline: bool) -> &'static Compiler {
     if is_baseline { &BASELINE } else { &OPTIMISING }
@@ -86,13 +98,51 @@ pub enum Payer {
 }
 
 impl Payer {
-    /// The time that a place must have lost before a compilation that takes `time` is started.
-    pub fn threshold(self, time: f32) -> f32 {
+    /// What a compilation that takes `time` costs the guest.
+    pub fn part(self, time: f32) -> f32 {
         time * match self {
             Self::Worker => WORKER_SHARE,
-            Self::Guest => GUEST_SHARE,
-            Self::Test => 0.01,
+            Self::Guest => 1.0,
+            Self::Test => 0.005,
         }
+    }
+}
+
+/// What native code has cost one guest so far, and what it has saved.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Account {
+    /// The guest's part of all compilations, and its exits from native code.
+    pub spent: f64,
+    /// The work that the samples of baseline code have shown.
+    pub work: u64,
+    /// The blocks that estimates have looked at.
+    pub estimated: u64,
+}
+
+impl Account {
+    /// The time that the guest has spent in the interpreter, and would have without baseline code.
+    pub fn clock(&self, steps: u64) -> f64 {
+        steps as f64 * f64::from(STEP) + self.saved()
+    }
+
+    fn saved(&self) -> f64 {
+        self.work as f64 * f64::from(INTERPRETED_WORK)
+    }
+
+    fn allowed(&self, steps: u64) -> f64 {
+        self.clock(steps) * f64::from(ALLOWANCE) + self.saved()
+    }
+
+    /// Whether estimating has so far cost little enough to go on with.
+    pub fn allows_estimate(&self, steps: u64) -> bool {
+        self.estimated as f64 * ESTIMATING <= self.allowed(steps)
+    }
+
+    /// The time that a place must have lost before a compilation is started that costs the guest
+    /// `part`, when the interpreter has taken `steps`.
+    pub fn threshold(&self, part: f32, steps: u64) -> f32 {
+        let share = (self.spent + f64::from(part)) / self.allowed(steps).max(1.0);
+        part * (share as f32).powi(2).clamp(LEAST_SHARE, MOST_SHARE)
     }
 }
 

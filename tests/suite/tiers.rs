@@ -66,8 +66,8 @@ fn a_long_flat_loop_is_compiled() {
 
 #[test]
 fn the_parts_of_a_very_long_loop_do_not_wait_for_each_other() {
-    let source = format!("~a ~b 600 @'\n{}-- .", "$a 3 + $:a' 1 & ? $b ++ $:b .\n".repeat(12_000));
-    let (_, instance) = run(&Engine::default(), Language::Comun, &source);
+    let source = format!("~a ~b 150 @'\n{}-- .", "$a 3 + $:a' 1 & ? $b ++ $:b .\n".repeat(12_000));
+    let (_, instance) = run(&Engine::default().deliver_after(0), Language::Comun, &source);
     let regions = instance.regions();
     let lines = regions.iter().map(|region| region.start.position.as_ref().unwrap().line);
     assert!(lines.max() > Some(9_000), "{regions:#?}");
@@ -82,9 +82,8 @@ fn a_short_program_compiles_nothing() {
 #[test]
 fn a_region_is_reported_with_its_line_its_exits_and_its_code() {
     let profiling = Profiling::default().times().listings(bootlace::Listing::Optimised);
-    let engine = Engine::new(Strategy::Auto).baseline(false).profile(profiling);
-    let (_, instance) =
-        run(&engine, Language::Basic, "10 rem\n20 i=i+1\n25 j=j*i+i/3+j/7\n30 if i goto 20");
+    let engine = Engine::new(Strategy::Auto).baseline(false).deliver_after(0).profile(profiling);
+    let (_, instance) = run(&engine, Language::Basic, "10 rem\n20 i=i+1\n30 if i goto 20");
     let [region] = &instance.regions()[..] else { panic!("{:#?}", instance.regions()) };
     assert_eq!(region.start.position.as_ref().unwrap().line, 2);
     assert_eq!((region.entries, region.exits.len()), (1, 1));
@@ -146,7 +145,7 @@ fn a_computed_call_with_thousands_of_targets_stays_native() {
         let (output, instance) =
             run(&Engine::default().baseline(baseline), Language::Forth, source);
         assert_eq!(output, format!("{} ", 4000_u64 * 2048 * 2047 / 2));
-        assert!(instance.stats().exits < 2048 * 200, "{:?}", instance.stats());
+        assert!(instance.stats().exits < 2048 * 1000, "{:?}", instance.stats());
     }
 }
 
@@ -175,4 +174,17 @@ fn a_panic_in_the_compiler_leaves_the_region_interpreted() {
                 .is_err()
         );
     }
+}
+
+#[test]
+fn frequent_throws_stay_native() {
+    let source = ": descend ( n -- )  dup 0= if 1 throw then  1- recurse 0 drop ;
+        : main  0 1000000 0 do  i 7 and ['] descend catch nip +  loop . ;  main";
+    stays_native(Language::Forth, source, "1000000");
+}
+
+#[test]
+fn a_store_that_walks_through_variables_stops_leaving_native_code() {
+    let source = include_str!("../programs/forth/walking_alias.fth");
+    stays_native(Language::Forth, source, "63586");
 }

@@ -10,8 +10,11 @@
 //! results.
 //!
 //! A function returns with the call stack as it found it, and leaves the entry for its caller to
-//! pop. It has no other way back to its caller. At an exit it calls the host, which either lets the
-//! interpreter finish the function and then returns in its stead, or abandons the native stack.
+//! pop. At an exit it calls the host, which either lets the interpreter finish the function and then
+//! returns in its stead, or abandons the native stack.
+//!
+//! In a guest that often throws, a function may also return with another top of the call stack, and
+//! says so by [`UNWINDING`]. Each caller then returns at once, up to the one whose entry is on top.
 
 use std::fmt;
 
@@ -41,9 +44,17 @@ pub const LINK: usize = TOP_CELL + 8;
 pub const TARGETS: usize = LINK + 8;
 /// The header word with the code that the latest look-up in that table has found.
 pub const TARGET: usize = TARGETS + 8;
-const TOPS: usize = TARGET + 8;
+/// The header word with the top of the call stack while functions return with [`UNWINDING`].
+pub const UNWOUND: usize = TARGET + 8;
+const TOPS: usize = UNWOUND + 8;
 const BUFFER: usize = TOPS + 8 * StackId::COUNT;
 const CALL_TABLE: usize = BUFFER + 8 * MAX_SAVED;
+
+/// Flags in the data top that a function returns. With `ABANDONING` too, older entries of the call
+/// stack may have changed, so no native caller goes on.
+pub const UNWINDING: u64 = 1 << 63;
+pub const ABANDONING: u64 = 1 << 62;
+pub const RETURN_FLAGS: u64 = UNWINDING | ABANDONING;
 
 /// How many values an exit can save.
 pub const MAX_SAVED: usize = 400;

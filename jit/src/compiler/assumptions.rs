@@ -29,10 +29,11 @@ pub fn block_digest(block: &Block) -> Digest {
     digest((block.start, &block.insts, block.terminator))
 }
 
-/// The digest of all that every region of one guest has in common.
-pub fn machine_digest(layout: &Layout, stacks: &[Stack], metered: bool, checked: bool) -> Digest {
+/// The digest of all that every region of one guest has in common. The `modes` say whether it is
+/// metered, checked and unwinding.
+pub fn machine_digest(layout: &Layout, stacks: &[Stack], modes: [bool; 3]) -> Digest {
     let popped: Vec<_> = stacks.iter().map(|stack| stack.popped).collect();
-    digest((layout, popped, metered, checked))
+    digest((layout, popped, modes))
 }
 
 /// What the check asks about a guest, and what its owner can keep from one check to the next.
@@ -70,9 +71,9 @@ impl Assumptions {
             job.nodes.iter().filter_map(Node::body).map(|body| &*body.block).collect();
         blocks.sort_unstable_by_key(|block| (block.start != job.request.root, block.start));
         blocks.dedup_by_key(|block| block.start);
-        let (metered, checked) = (job.request.metered, job.request.checked);
+        let modes = [job.request.metered, job.request.checked, job.request.unwinds];
         Self {
-            machine: machine_digest(&job.layout, &job.stacks, metered, checked),
+            machine: machine_digest(&job.layout, &job.stacks, modes),
             blocks: blocks.into_iter().map(|block| (block.start.0, block_digest(block))).collect(),
             keys: job.keys.iter().map(|&(key, pc)| (key, pc.0)).collect(),
             free_of_code,

@@ -32,7 +32,7 @@ pub use job::Job;
 use listing::Stage;
 use lower::Lowered;
 use region::{Kind, Node, Request, alias};
-use ssa::{End, Function};
+use ssa::Function;
 
 /// A recursive function is inlined into itself up to this many operations, and this many levels.
 const UNROLLED_SIZE: usize = 900;
@@ -66,7 +66,7 @@ pub fn compile(job: &Job, stage: Option<Stage>) -> Result<(Compiled, Option<Stri
         request: job.request,
         code,
         exits,
-        returns: optimised.function.blocks.iter().any(|block| matches!(block.end, End::Return(_))),
+        returns: optimised.returns,
         spares_callers: optimised.spares_callers,
         bulk: optimised.bulk,
         assumptions: Assumptions::of(job, optimised.free_of_code),
@@ -79,6 +79,7 @@ struct Optimised {
     function: Function,
     bulk: usize,
     spares_callers: bool,
+    returns: bool,
     free_of_code: Vec<Range<u64>>,
 }
 
@@ -109,7 +110,8 @@ fn optimise(job: &Job) -> Result<Optimised, Setback> {
         .into_iter()
         .map(|bytes| (bytes.start - base) as u64..(bytes.end - base) as u64)
         .collect();
-    Ok(Optimised { function, bulk, spares_callers: translation.spares_callers, free_of_code })
+    let (spares_callers, returns) = (translation.spares_callers, translation.returns);
+    Ok(Optimised { function, bulk, spares_callers, returns, free_of_code })
 }
 
 /// A better request, now that it is known how much of the region is left after optimising.

@@ -36,6 +36,8 @@ pub struct Estimator<'a> {
     pub guest: &'a Guest,
     pub sites: &'a Sites,
     pub callees: &'a mut Callees,
+    /// Counts the blocks that are looked at.
+    pub blocks: &'a mut u64,
 }
 
 /// Whether the function at `root` has a block at `pc`.
@@ -65,6 +67,7 @@ impl Estimator<'_> {
     /// The estimate for the function or the loop at `root`.
     pub fn estimate(&mut self, root: Pc, loop_only: bool) -> Estimate {
         let mut blocks = outline(self.guest, root, false, MAX_WEIGHT);
+        *self.blocks += blocks.len() as u64;
         if loop_only {
             keep_loop(&mut blocks);
         }
@@ -72,6 +75,7 @@ impl Estimator<'_> {
     }
 
     fn sum(&mut self, blocks: &[Outline], nesting: usize) -> Estimate {
+        *self.blocks += blocks.iter().map(|block| 1 + block.next.len() as u64 / 4).sum::<u64>();
         let code = &self.guest.code;
         let entries = blocks.iter().filter_map(|block| Some((block, code.entry(block.id?))));
         let root_runs = entries.clone().next().map_or(0, |(_, root)| root.profile.runs);
@@ -85,6 +89,12 @@ impl Estimator<'_> {
             }
             total.saving += share * cost::STEP * entry.steps() as f32;
             total.weight += block.weight;
+            // In a callee, such edges mostly turn out to have one target.
+            if nesting == 0 {
+                let back = block.next.iter().filter(|&&to| to <= block.start).count();
+                total.weight +=
+                    cost::EDGE_WEIGHT * back.max(block.next.len().saturating_sub(2)) as u32;
+            }
             for &(callee, part) in &block.callees {
                 let call = self.call(callee, nesting);
                 total.saving += share * part * call.saving;

@@ -2,7 +2,7 @@
 //! have cost enough.
 
 use bootlace_runtime::code::BlockId;
-use bootlace_runtime::ir::{Pc, StackId};
+use bootlace_runtime::ir::{Pc, StackId, Terminator};
 use bootlace_runtime::{Arrival, Guest, Offer, Resume};
 
 use super::tier::Jit;
@@ -10,6 +10,9 @@ use crate::compiler::exit::Reason;
 use crate::compiler::region::Request;
 use crate::cost;
 use crate::store::installed::{Outcome, RegionId};
+
+/// An eager region was made with no profile at all, so its guesses get little patience.
+const EAGER_PATIENCE: f32 = 1.0 / 256.0;
 
 /// The site whose wrong guess has led to the interpreter, and the guest's steps before that.
 #[derive(Clone, Copy)]
@@ -62,10 +65,11 @@ impl Jit {
     #[inline]
     pub(super) fn learn(&mut self, guest: &mut Guest, outcome: Outcome, depth: u64) {
         let Some(reason) = outcome.reason else { return };
+        self.account.spent += f64::from(cost::ENTRY);
         match (outcome.region, outcome.resume) {
             (Some(id), resume) => self.after_exit(guest, id, reason, resume, depth),
             (None, resume) => {
-                self.count_exit(self.entered, reason);
+                self.entered.inspect(|(_, region)| self.count_exit(region.record, reason));
                 if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
                     self.demand(guest, callee);
                 }
@@ -88,7 +92,7 @@ impl Jit {
             self.follow_changes(guest);
         }
         let site = &mut self.sites[block];
-        site.demands = site.demands.saturating_add(1);
+        (site.demands, site.is_demanded) = (site.demands.saturating_add(1), true);
         match site.region {
             // A loop's region cannot be called, so it makes way for the whole function's.
             Some(region) if !region.is_function && site.jobs == 0 && !site.is_refused => {
@@ -146,6 +150,51 @@ impl Jit {
         if (is_avoidable || may_stray) && site.jobs == 0 && !site.is_refused {
             self.reconsider(guest, root, id, occupant.lost, Some(reason));
         }
+        let is_return = matches!(resume, Resume::Within(block, _)
+            if guest.code.entry(block).block.terminator == Terminator::Return);
+        match reason {
+            Reason::Return | Reason::Target if is_return && !request.unwinds => {
+                self.consider_unwinding(guest);
+            }
+            Reason::RegionEnd | Reason::TooLarge => self.waste(guest, root, id, cost::ENTRY),
+            // The first depends on the host, and the second happens once for each target.
+            Reason::Fuel | Reason::Lookup => {}
+            _ => self.waste(guest, root, id, cost::EXIT),
+        }
+    }
+
+    /// Counts the cost of an exit, and gives up baseline code that is slower than the interpreter.
+    fn waste(&mut self, guest: &mut Guest, root: BlockId, id: RegionId, time: f32) {
+        let Some(occupant) = self.sites[root].region.as_mut().filter(|region| region.id == id)
+        else {
+            return;
+        };
+        occupant.wasted += time;
+        let (wasted, compiled) = (occupant.wasted, &self.installed.region(id).artefact.compiled);
+        let tolerated = cost::MAX_WASTE * cost::compiler(true).time_for_bulk(compiled.bulk);
+        // Native callers of a function would only exit in its place.
+        let is_needed = occupant.is_function && self.sites[root].is_demanded;
+        if wasted > tolerated && compiled.request.baseline && !is_needed && !self.is_eager() {
+            let saved = self.installed.work(guest, id) as f32 * cost::INTERPRETED_WORK;
+            if wasted > tolerated + saved {
+                self.installed.retire(guest, id);
+                self.vacate(guest, root);
+                let site = &mut self.sites[root];
+                (site.compiles, site.shuns_library) = (site.compiles.saturating_add(3), true);
+            }
+        }
+    }
+
+    /// Starts afresh with code that returns past its callers, once that would have paid.
+    fn consider_unwinding(&mut self, guest: &mut Guest) {
+        self.unwinding += cost::EXIT;
+        let regions = self.report.stats.regions as f32;
+        let time = regions * cost::compiler(true).time_for_weight(cost::TRIVIAL);
+        let patience = if self.is_eager() { EAGER_PATIENCE / regions } else { 4.0 };
+        if self.pay(guest, self.unwinding, time, patience, true).is_some() {
+            self.installed.start_unwinding(guest);
+            self.follow_changes(guest);
+        }
     }
 
     /// Replaces a site's region if it has `lost` enough time: by one that avoids exits for `reason`,
@@ -162,11 +211,12 @@ impl Jit {
             let compiled = &self.installed.region(id).artefact.compiled;
             (compiled.request, compiled.bulk)
         };
-        // An eager region was made with no profile at all, so its guesses get little patience.
-        let patience = if self.is_eager() { 1.0 / 64.0 } else { 1.0 };
+        let patience = if self.is_eager() { EAGER_PATIENCE } else { 1.0 };
         let patience = patience * cost::back_off(self.sites[root].compiles);
-        let time = cost::compiler(old.baseline).time_for_bulk(bulk) * patience;
-        let payer = self.affordable(lost, time, old.baseline);
+        // Optimised code that has guessed wrong starts again as baseline code.
+        let baseline = self.has_baseline() && !self.sites[root].outgrows_baseline;
+        let time = cost::compiler(baseline).time_for_bulk(bulk);
+        let payer = self.pay(guest, lost, time, patience, baseline);
         let Some(payer) = payer.filter(|_| !self.is_disabled) else { return };
         let site = &mut self.sites[root];
         let misses = match reason {
@@ -176,6 +226,7 @@ impl Jit {
             _ => &mut 0,
         };
         *misses = misses.saturating_add(1);
+        site.is_hot = false;
         if let Some(region) = &mut site.region {
             region.lost = 0.0;
             if region.is_borrowed && !self.is_eager() {

@@ -1,7 +1,5 @@
 //! Learns from the samples of baseline code, and has the regions that prove hot optimised.
 
-use std::sync::atomic::Ordering;
-
 use bootlace_runtime::Guest;
 
 use super::tier::Jit;
@@ -16,12 +14,11 @@ impl Jit {
     /// Deals with a region whose counter has run out. Native code may go on afterwards.
     #[inline(never)]
     pub(super) fn sample(&mut self, guest: &mut Guest, id: RegionId) {
-        let work = u64::from(self.installed.take_sample(guest, id));
-        self.sampled_work += work;
+        self.account.work += self.installed.take_sample(guest, id);
         let region = self.installed.region(id);
         let (root, compiled) = (region.root, &region.artefact.compiled);
         let (old, time) = (compiled.request, cost::compiler(false).time_for_bulk(compiled.bulk));
-        let work = region.artefact.work.fetch_add(work, Ordering::Relaxed) + work;
+        let work = self.installed.work(guest, id);
         self.collect(guest);
         let site = self.sites[root];
         let Some(occupant) = site.region.filter(|occupant| occupant.id == id) else { return };
@@ -29,10 +26,12 @@ impl Jit {
         if !self.queue.is_idle() || site.is_refused || self.is_disabled {
             return;
         }
-        let Some(payer) = self.affordable(work as f32 * cost::BASELINE_LOSS, time, false) else {
+        let (lost, patience) = (work as f32 * cost::BASELINE_LOSS, cost::back_off(site.promotions));
+        let Some(payer) = self.pay(guest, lost, time, patience, false) else {
             return;
         };
-        self.sites[root].is_hot = true;
+        (self.sites[root].is_hot, self.sites[root].promotions) =
+            (true, site.promotions.saturating_add(1));
         if occupant.is_borrowed {
             // Another guest may have had it optimised by now.
             if !self.borrow_optimised(guest, root) {

@@ -15,7 +15,7 @@ use crate::cost::{self, Payer};
 
 /// After this many surprises of one kind, a site is compiled with a more careful kind of check.
 const DEPTH_MISSES: u8 = 2;
-const ADDRESS_MISSES: u8 = 4;
+const ADDRESS_MISSES: u8 = 2;
 const CODE_SURPRISES: u8 = 3;
 const TARGET_MISSES: u8 = 3;
 /// Code that has never run may never run, so the first region made of it is small.
@@ -32,21 +32,55 @@ impl Jit {
         if self.is_eager() { Payer::Guest } else { self.queue.payer(self.options.delivery) }
     }
 
-    /// Who should do a compilation that takes `time`, if a place that has `lost` time is worth it.
-    pub(super) fn affordable(&mut self, lost: f32, time: f32, baseline: bool) -> Option<Payer> {
-        let start_up = cost::compiler(baseline).start_up;
-        let whole = time + if self.has_started[usize::from(baseline)] { 0.0 } else { start_up };
-        let payer = Some(self.payer()).filter(|payer| lost >= payer.threshold(whole))?;
+    pub(super) fn has_baseline(&self) -> bool {
+        baseline::EXISTS && self.options.baseline
+    }
+
+    /// What a compilation that takes `time` would cost the guest.
+    fn price(&self, payer: Payer, time: f32, baseline: bool) -> f32 {
+        let has_started = self.has_started[usize::from(baseline)];
+        payer.part(time + if has_started { 0.0 } else { cost::compiler(baseline).start_up })
+    }
+
+    /// Charges for a compilation that takes `time` and says who is to do it, if a place has `lost`
+    /// enough for that `patience` times over.
+    pub(super) fn pay(
+        &mut self,
+        guest: &Guest,
+        lost: f32,
+        time: f32,
+        patience: f32,
+        baseline: bool,
+    ) -> Option<Payer> {
+        let payer = self.payer();
+        let price = self.price(payer, time, baseline);
+        if lost < patience * self.account.threshold(price, guest.steps) {
+            return None;
+        }
         if payer == Payer::Worker && worker().is_none() {
             self.options.delivery = Delivery::AtOnce;
-            return self.affordable(lost, time, baseline);
+            return self.pay(guest, lost, time, patience, baseline);
+        }
+        self.account.spent += f64::from(price);
+        if !self.has_baseline() {
+            // Without samples, the code is taken to save again what its place has lost.
+            self.account.work += (lost / cost::INTERPRETED_WORK) as u64;
         }
         Some(payer)
     }
 
+    fn may_estimate(&self, guest: &Guest) -> bool {
+        self.account.allows_estimate(guest.steps) || self.payer() == Payer::Test
+    }
+
     fn estimate(&mut self, guest: &Guest, root: Pc, loop_only: bool) -> Estimate {
-        Estimator { guest, sites: &self.sites, callees: &mut self.callees }
-            .estimate(root, loop_only)
+        Estimator {
+            guest,
+            sites: &self.sites,
+            callees: &mut self.callees,
+            blocks: &mut self.account.estimated,
+        }
+        .estimate(root, loop_only)
     }
 
     /// Makes a block earn its compilation from now on.
@@ -63,7 +97,8 @@ impl Jit {
             root: guest.code.entry(block).block.start,
             has_caller: guest.state.depth(StackId::CALLS) > 0,
             eager,
-            baseline: baseline::EXISTS && self.options.baseline && !site.is_hot,
+            baseline: self.has_baseline() && !site.is_hot && !site.outgrows_baseline,
+            unwinds: self.installed.unwinds(),
             open_calls: site.target_misses >= TARGET_MISSES,
             metered: self.installed.is_metered(),
             checked: self.options.checked,
@@ -91,10 +126,14 @@ impl Jit {
             return;
         }
         if site.since.is_none() {
-            self.sites[block].since = Some((runs, self.clock(guest)));
+            self.sites[block].since = Some((runs, self.account.clock(guest.steps)));
             if self.borrow(guest, block, true) {
                 return;
             }
+        }
+        if runs >= MIN_PROFILE {
+            // A few runs are worth remembering too, as the next instance may make as many.
+            self.runs.insert(guest.code.entry(block).block.start, runs);
         }
         let site = self.sites[block];
         let counted = i64::from(runs) - site.discount;
@@ -103,12 +142,8 @@ impl Jit {
             false => i64::from(cost::FIRST_REVIEW)
                 .max(counted + i64::from(MIN_PROFILE) - i64::from(runs)),
         };
-        if counted < least || keeps_changing(guest.code.entry(block)) {
-            // A few runs are worth remembering too, as the next instance may make as many.
-            let wait = (least - counted).clamp(1, i64::from(runs).max(MIN_PROFILE.into()));
-            self.sites[block].due = runs.saturating_add(wait as u32);
-            self.remember_runs(guest, block);
-            return;
+        if counted < least || (self.is_eager() && keeps_changing(guest.code.entry(block))) {
+            return self.postpone(block, runs, (least - counted) as f32);
         }
         // The rest of a region that was too large ends, like a loop, where it leads back.
         let loop_only = (arrival == Arrival::Backward || site.continues_region) && !site.is_called;
@@ -119,10 +154,9 @@ impl Jit {
         self.weigh(guest, block, request, counted as f32, arrival);
     }
 
-    fn remember_runs(&mut self, guest: &Guest, block: BlockId) {
-        if runs(guest, block) >= MIN_PROFILE {
-            self.runs.insert(guest.code.entry(block).block.start, runs(guest, block));
-        }
+    /// Looks at a site again after `wait` more runs, or when its runs have doubled.
+    fn postpone(&mut self, block: BlockId, runs: u32, wait: f32) {
+        self.sites[block].due = runs.saturating_add((wait as u32).clamp(1, runs.max(MIN_PROFILE)));
     }
 
     /// Holds the time that a site has lost in its `counted` runs against the time to compile it.
@@ -134,18 +168,19 @@ impl Jit {
         counted: f32,
         arrival: Arrival,
     ) {
-        let (runs, now) = (runs(guest, block), self.clock(guest));
+        let (runs, now) = (runs(guest, block), self.account.clock(guest.steps));
         let site = self.sites[block];
         let (runs_then, then) = site.since.unwrap_or_default();
         request.rate = (runs - runs_then.min(runs)) as f32 / (now - then).max(1.0) as f32;
         let estimate @ Estimate { saving, weight, is_recursive } = match site.estimate {
-            Some((estimate, made)) if runs / 2 < made => estimate,
+            Some((estimate, made)) if runs / 4 < made => estimate,
+            // The many places of one large loop are all due at once.
+            _ if !self.may_estimate(guest) => return self.postpone(block, runs, counted / 4.0),
             _ => {
                 let estimate = self.estimate(guest, request.root, request.loop_only);
                 let halfway = (runs_then / 2 + runs / 2, (then + now) / 2.0);
                 let site = &mut self.sites[block];
                 (site.estimate, site.since) = (Some((estimate, runs)), Some(halfway));
-                self.remember_runs(guest, block);
                 estimate
             }
         };
@@ -158,15 +193,16 @@ impl Jit {
         // A place in the middle of a function lets the function go first.
         let is_inner = arrival == Arrival::Outside && !site.continues_region;
         let patience = cost::back_off(site.compiles) * if is_inner { 4.0 } else { 1.0 };
-        let time = cost::compiler(request.baseline).time_for_weight(weight) * patience;
-        let Some(payer) = self.affordable(lost, time, request.baseline) else {
-            let cheapest = Queue::cheapest_payer(self.options.delivery).threshold(time);
+        let time = cost::compiler(request.baseline).time_for_weight(weight);
+        let Some(payer) = self.pay(guest, lost, time, patience, request.baseline) else {
+            let price =
+                self.price(Queue::cheapest_payer(self.options.delivery), time, request.baseline);
+            let cheapest = patience * self.account.threshold(price, guest.steps);
             let wait = (counted * (cheapest / lost.max(1.0) - 1.0))
                 .min(counted)
                 .max(counted / 8.0)
                 .max(1.0);
-            self.sites[block].due = runs.saturating_add(wait as u32);
-            return;
+            return self.postpone(block, runs, wait);
         };
         match self.enclosing_function(guest, block, &request, weight) {
             Some((function, whole)) => {

@@ -24,16 +24,20 @@ pub struct Site {
     pub since: Option<(u32, f64)>,
     /// How many jobs that hold the block are being compiled.
     pub jobs: u8,
-    /// How often it has been compiled.
+    /// How often it has been compiled, and besides that optimised.
     pub compiles: u8,
-    /// Whether a call has led to it.
+    pub promotions: u8,
+    /// Whether a call has led to it, and whether a call from native code has.
     pub is_called: bool,
+    pub is_demanded: bool,
     /// Whether a region has ended here for lack of room.
     pub continues_region: bool,
     /// Whether the library's code for it has proved a bad fit for this guest.
     pub shuns_library: bool,
     /// Whether its baseline code has proved hot, so that its regions are now optimised.
     pub is_hot: bool,
+    /// Whether its region is beyond the limits of the baseline back end.
+    pub outgrows_baseline: bool,
     /// Whether it cannot be compiled.
     pub is_refused: bool,
     /// How often it has been compiled again: for a stack's depth, for an address outside its
@@ -56,6 +60,8 @@ pub struct Occupant {
     pub is_borrowed: bool,
     /// The time that has been lost to exits that compiling again may avoid.
     pub lost: f32,
+    /// The time that all of its exits have cost.
+    pub wasted: f32,
     /// Its place among the records, which may have ended before that.
     pub record: usize,
 }

@@ -18,7 +18,7 @@ use crate::compiler::assumptions::{Broken, Survey};
 use crate::compiler::exit::Reason;
 use crate::compiler::region::Request;
 use crate::compiler::{Job, Setback};
-use crate::cost::{self, Payer};
+use crate::cost::{Account, Payer};
 use crate::store::installed::{Cause, Change, Installed, Outcome, Refusal};
 use crate::store::library::{Artefact, Library};
 use crate::store::stacks::on_own_stack;
@@ -36,8 +36,7 @@ pub struct Jit {
     pub(super) callees: Callees,
     /// Whether a job has gone to the optimising and to the baseline compiler.
     pub(super) has_started: [bool; 2],
-    /// The work that the samples of baseline code have shown.
-    pub(super) sampled_work: u64,
+    pub(super) account: Account,
     /// Whether the system has refused executable memory or a stack.
     pub(super) is_disabled: bool,
     /// Whether a visit has begun and not ended. After a panic, the native code cannot be trusted.
@@ -45,8 +44,10 @@ pub struct Jit {
     pub(super) blame: Option<Blame>,
     pub(super) stray: Option<Stray>,
     pub(super) report: Report,
-    /// The record of the region that was entered last, and the calls that were then under way.
-    pub(super) entered: usize,
+    /// The time that unusual returns have cost.
+    pub(super) unwinding: f32,
+    /// The region that was entered last, and the calls that were then under way.
+    pub(super) entered: Option<(BlockId, Occupant)>,
     entry_depth: u64,
 }
 
@@ -61,27 +62,20 @@ impl Jit {
             runs: FxHashMap::default(),
             callees: Callees::default(),
             has_started: [false; 2],
-            sampled_work: 0,
+            account: Account::default(),
             is_disabled: false,
             is_visiting: false,
             blame: None,
             stray: None,
             report: Report::default(),
-            entered: usize::MAX,
+            unwinding: 0.0,
+            entered: None,
             entry_depth: 0,
         }
     }
 
     pub(super) fn is_eager(&self) -> bool {
         self.options.policy == Policy::Eager
-    }
-
-    /// The time that the guest has spent outside native code, and that its baseline code would have
-    /// taken there, by the cost model.
-    pub(super) fn clock(&self, guest: &Guest) -> f64 {
-        guest.steps as f64 * f64::from(cost::STEP)
-            + self.report.stats.exits as f64 * f64::from(cost::ENTRY)
-            + self.sampled_work as f64 * f64::from(cost::INTERPRETED_WORK)
     }
 
     /// Brings the sites up to date with the regions that have been removed.
@@ -169,7 +163,7 @@ impl Jit {
         let Some(root) = guest.code.find(request.root) else { return };
         match failure {
             Failure::Setback(Setback::Retry(better)) => {
-                self.sites[root].is_hot |= !better.baseline;
+                self.sites[root].outgrows_baseline |= request.baseline && !better.baseline;
                 self.compile(guest, better, self.payer());
             }
             _ => self.sites[root].is_refused = true,
@@ -206,11 +200,11 @@ impl Jit {
         }
         let (root, record) = (region.root, self.report.add(guest, region, is_borrowed, listing));
         let (is_function, is_brief) = (request.is_function(), request.is_brief && !self.is_eager());
-        let occupant = Occupant { id, is_function, is_brief, is_borrowed, lost: 0.0, record };
+        let occupant =
+            Occupant { id, is_function, is_brief, is_borrowed, lost: 0.0, wasted: 0.0, record };
         if let Some(old) = self.sites[root].region.replace(occupant).filter(|old| old.id != id) {
             self.installed.retire(guest, old.id);
         }
-        self.sites[root].is_hot |= !request.baseline;
         self.runs.remove(&request.root);
         if !is_brief && guest.code.entry(root).offer < Offer::Entered {
             guest.code.set_offer(root, Offer::Entered);
@@ -238,15 +232,15 @@ impl Jit {
             self.review(guest, block, arrival);
         }
         let region = self.sites[block].region.filter(|region| !region.is_brief)?;
-        self.enter(guest, region)
+        self.enter(guest, block, region)
     }
 
     #[inline]
-    fn enter(&mut self, guest: &mut Guest, region: Occupant) -> Option<Outcome> {
+    fn enter(&mut self, guest: &mut Guest, root: BlockId, region: Occupant) -> Option<Outcome> {
         self.settle_blame(guest.steps);
         let depth = guest.state.depth(StackId::CALLS);
         let outcome = self.installed.enter(guest, region.id)?;
-        (self.entered, self.entry_depth) = (region.record, depth);
+        (self.entered, self.entry_depth) = (Some((root, region)), depth);
         self.report
             .records
             .get_mut(region.record)
@@ -261,7 +255,9 @@ impl Jit {
     fn record_time(&mut self, since: &mut Option<(Instant, Duration)>) {
         let Some((started, waited)) = since else { return };
         let (now, waits) = (Instant::now(), self.report.stats.wait_time);
-        if let Some(record) = self.report.records.get_mut(self.entered) {
+        if let Some(record) =
+            self.entered.and_then(|(_, region)| self.report.records.get_mut(region.record))
+        {
             record.time += (now - *started).saturating_sub(waits - *waited);
         }
         *since = Some((now, waits));
@@ -276,8 +272,8 @@ impl Jit {
             (None, _) => self.installed.resume(guest, pc),
             (Some(Reason::Sample), Some(id)) => {
                 self.sample(guest, id);
-                let region = self.sites[guest.code.find(pc)?].region?;
-                self.enter(guest, region)
+                let root = guest.code.find(pc)?;
+                self.enter(guest, root, self.sites[root].region?)
             }
             _ => None,
         }

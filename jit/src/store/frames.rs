@@ -257,8 +257,10 @@ impl Frames {
                     std::mem::transmute(with_exposed_provenance::<u8>(address));
                 let calls = entry_calls as u64;
                 let results = function(mapping, calls, *data, *top_cell, second, *fuel);
+                let is_usual = results.data & abi::UNWINDING == 0;
+                let calls = if is_usual { calls } else { word(mapping, abi::UNWOUND).read() };
                 word(mapping, abi::top(StackId::CALLS)).write(calls);
-                (*data, *top_cell) = (results.data, results.top_cell);
+                (*data, *top_cell) = (results.data & !abi::RETURN_FLAGS, results.top_cell);
             }
         };
         let (coroutine, snapshot) = (Coroutine::with_stack(rest, call), self.snapshots.len());

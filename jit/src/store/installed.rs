@@ -90,6 +90,8 @@ pub struct Installed {
     checked: bool,
     /// Once a run has been metered, all code is.
     metered: bool,
+    /// Whether its code can return past its callers.
+    unwinds: bool,
     /// What a pop does on each stack, which the guest can change once.
     popped: [Popped; StackId::COUNT],
     machine: Option<Digest>,
@@ -107,9 +109,8 @@ pub struct Installed {
 
 impl Survey for Installed {
     fn machine(&mut self, guest: &Guest) -> Digest {
-        let (state, metered, checked) = (&guest.state, self.metered, self.checked);
-        *(self.machine)
-            .get_or_insert_with(|| machine_digest(state.layout(), state.stacks(), metered, checked))
+        let (state, modes) = (&guest.state, [self.metered, self.checked, self.unwinds]);
+        *(self.machine).get_or_insert_with(|| machine_digest(state.layout(), state.stacks(), modes))
     }
 
     fn block(&mut self, guest: &Guest, id: BlockId) -> Digest {
@@ -130,6 +131,7 @@ impl Installed {
             bytes: 0,
             checked,
             metered: false,
+            unwinds: false,
             popped: [Popped::Kept; StackId::COUNT],
             machine: None,
             frames: Frames::default(),
@@ -145,6 +147,16 @@ impl Installed {
 
     pub fn is_metered(&self) -> bool {
         self.metered
+    }
+
+    pub fn unwinds(&self) -> bool {
+        self.unwinds
+    }
+
+    /// Removes all regions. From now on only those are installed that can return past their callers.
+    pub fn start_unwinding(&mut self, guest: &mut Guest) {
+        (self.unwinds, self.machine) = (true, None);
+        self.start_afresh(guest);
     }
 
     #[inline]
@@ -267,8 +279,10 @@ impl Installed {
         placed.callees.iter().for_each(|&slot| open_slot(guest, slot));
         let (address, slot, counter) = (placed.code.address(), placed.slot, placed.counter);
         if let Some(counter) = counter {
-            // The first period differs for each instance, so that short-lived ones are sampled too.
-            let turn = artefact.installs.fetch_add(1, Ordering::Relaxed).wrapping_mul(0x9E37_79B9);
+            // The first period differs for each region and each instance, so that those which do less
+            // than one period's work are sampled in proportion.
+            let installs = artefact.installs.fetch_add(1, Ordering::Relaxed);
+            let turn = installs.wrapping_add(root.0).wrapping_mul(0x9E37_79B9);
             guest.state.write_raw(counter, W32, (self.period() - turn % self.period()).into());
         }
         slot.inspect(|&slot| guest.state.write_raw(abi::slot(slot), W64, address as u64));
@@ -363,12 +377,25 @@ impl Installed {
         cost::sample_period(self.checked) * abi::COUNTER_UNIT
     }
 
+    /// The work that a region has counted since its last sample.
+    fn counted(&self, guest: &Guest, id: RegionId) -> u64 {
+        let left = self.region(id).counter.map(|counter| guest.state.read_raw(counter, W32) as u32);
+        left.map_or(0, |left| self.period().wrapping_sub(left) / abi::COUNTER_UNIT).into()
+    }
+
+    /// All the work that a region is known to have done.
+    pub fn work(&self, guest: &Guest, id: RegionId) -> u64 {
+        self.region(id).artefact.work.load(Ordering::Relaxed) + self.counted(guest, id)
+    }
+
     /// Sets a region's counter again, and gives the work that it had counted.
-    pub fn take_sample(&self, guest: &mut Guest, id: RegionId) -> u32 {
-        let Some(counter) = self.region(id).counter else { return 0 };
-        let counted = self.period().wrapping_sub(guest.state.read_raw(counter, W32) as u32);
-        guest.state.write_raw(counter, W32, self.period().into());
-        counted / abi::COUNTER_UNIT
+    pub fn take_sample(&self, guest: &mut Guest, id: RegionId) -> u64 {
+        let (region, counted) = (self.region(id), self.counted(guest, id));
+        region
+            .counter
+            .inspect(|&counter| guest.state.write_raw(counter, W32, self.period().into()));
+        region.artefact.work.fetch_add(counted, Ordering::Relaxed);
+        counted
     }
 
     /// Adds the key of the computed call that ends a block to the table, if it names a function.

@@ -296,7 +296,7 @@ impl Generator<'_> {
     }
 
     fn structure(&mut self, nesting: u32) {
-        match self.rng.u8(..10) {
+        match self.rng.u8(..11) {
             0..3 => self.choice(nesting),
             3..6 if self.rounds < 6 => self.counted_loop(nesting),
             6 => {
@@ -333,8 +333,41 @@ impl Generator<'_> {
                 self.operands.push(self.code.here());
                 self.emit("#77");
             }
+            10 => self.catch(),
             _ => self.apply(0, 1, "call8 #2 branch8 #4 var0 #1 #2 sw@"),
         }
+    }
+
+    /// Calls a recursive word that half of the time returns straight to the caller of its catcher.
+    fn catch(&mut self) {
+        let handler = FIRST_DATA + DATA - 8;
+        let over = self.code.forward("branch16");
+        let throw = self.code.here();
+        let before = self.one_of(&["", "", "dup dup", "drop 9", "nip"]);
+        let between = self.one_of(&["", "", "", "r> r> r> >r >r >r"]);
+        self.emit(&format!(
+            "{before} {handler} @ rdepth! {between} r> swap >r depth! drop r> exit"
+        ));
+        let descend = self.code.here();
+        self.emit("dup 3 and");
+        let bottom = self.code.forward("qnbranch16");
+        self.emit("1-");
+        self.code.call(descend);
+        self.emit("1+ exit");
+        self.code.land(bottom);
+        self.emit("dup 4 and");
+        let quiet = self.code.forward("qnbranch16");
+        self.code.call(throw);
+        self.code.land(quiet);
+        self.emit("exit");
+        let catch = self.code.here();
+        self.emit(&format!("depth >r rdepth {handler} !"));
+        self.code.call(descend);
+        self.emit("r> drop exit");
+        self.code.land(over);
+        self.value();
+        self.apply(2, 2, "");
+        self.code.call(catch);
     }
 
     fn choice(&mut self, nesting: u32) {

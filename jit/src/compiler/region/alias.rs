@@ -166,7 +166,10 @@ pub fn plan(
 
     let clusters = coalesce(fixed);
     guess_unseen(guest, &mut sites, &clusters);
-    let seen = coalesce(sites.iter().flat_map(|site| site.seen.clone()).collect());
+    let mut seen = coalesce(sites.iter().flat_map(|site| site.seen.clone()).collect());
+    if request.wide_windows {
+        seen = coalesce([arrays_of_variables(&clusters, &seen), seen].concat());
+    }
     let zones: Vec<_> = stacks(guest)
         .map(|stack| zone(guest, nodes, stack, clusters.iter().chain(&seen)))
         .collect();
@@ -204,6 +207,15 @@ fn guess_unseen(guest: &Guest, sites: &mut [Site<'_>], fixed: &[Range<usize>]) {
         });
         site.seen.clone_from(guess);
     }
+}
+
+/// The long runs of adjacent fixed addresses that a computed access has reached a part of. It may
+/// well be walking through them.
+fn arrays_of_variables(fixed: &[Range<usize>], seen: &[Range<usize>]) -> Vec<Range<usize>> {
+    const LONG: usize = 8;
+    let runs = fixed.chunk_by(|a, b| a.end == b.start).filter(|run| run.len() >= LONG);
+    let runs = runs.map(|run| run[0].start..run[run.len() - 1].end);
+    runs.filter(|run| seen.iter().any(|bytes| overlap(bytes, run))).collect()
 }
 
 /// Cuts clusters of overlapping accesses into cells, for as many whole clusters as fit.

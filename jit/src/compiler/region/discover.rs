@@ -124,7 +124,7 @@ fn after_service(block: &Block) -> Option<Pc> {
     block.insts.iter().all(spares_calls).then_some(next)
 }
 
-/// Whether the code at a block's address has changed so often that it should stay interpreted.
+/// Whether the code at a block's address has changed so often that other code should not depend on it.
 pub fn keeps_changing(entry: &bootlace_runtime::code::Entry) -> bool {
     entry.rewrites >= 2 && entry.profile.runs < 64 << entry.rewrites.min(12)
 }
@@ -184,7 +184,7 @@ impl Search<'_> {
                 && matches!(block.terminator, Terminator::Return | Terminator::Jump(_))
         };
         let wanted = match entry {
-            Some(entry) if keeps_changing(entry) => false,
+            Some(_) if self.is_unstable(pc) => false,
             _ if self.request.eager => true,
             Some(entry) => {
                 let runs = u64::from(entry.profile.runs);
@@ -206,6 +206,13 @@ impl Search<'_> {
             self.chain(context).take(Callers::default().len()).map(|call| call.returns_to.0 as u32);
         let (block, runs, taken) = (entry.block.clone(), entry.profile.runs, entry.profile.taken);
         Kind::Block(Body { id, block, known: Vec::new(), callers: callers.collect(), runs, taken })
+    }
+
+    /// Whether a block is likely to change much sooner than the root.
+    fn is_unstable(&self, pc: Pc) -> bool {
+        let code = &self.guest.code;
+        let changes = |pc| code.find(pc).is_some_and(|id| keeps_changing(code.entry(id)));
+        changes(pc) && !changes(self.request.root)
     }
 
     /// The inlined calls of a context, innermost first.
@@ -361,6 +368,9 @@ impl Search<'_> {
 
     fn call(&mut self, context: ContextId, site: &Body, callee: Pc, next: Pc) -> Key {
         let inlined = self.calls.get(&(context, callee, next)).copied().unwrap_or_else(|| {
+            if self.is_unstable(callee) {
+                return None;
+            }
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
             let mut rate = site.runs as f32 * self.contexts[context].rate_per_run;
             let callee_runs = runs(self.guest, callee).max(1) as f32;

@@ -38,6 +38,8 @@ pub struct Epochs {
     reach: FxHashMap<Epoch, Range<i32>>,
     /// The epochs that earlier checks cover.
     covered: FxHashSet<Epoch>,
+    /// The lowest cell, from the base, that each epoch writes.
+    written: FxHashMap<Epoch, i32>,
     /// Whether the region can change cells that were on the stack when it was entered.
     pub alters_older_cells: bool,
 }
@@ -88,6 +90,7 @@ impl Epochs {
             after: Vec::new(),
             reach: FxHashMap::default(),
             covered: FxHashSet::default(),
+            written: FxHashMap::default(),
             alters_older_cells: false,
         };
         for (id, node) in nodes.iter().enumerate() {
@@ -146,9 +149,26 @@ impl Epochs {
             return;
         }
         self.alters_older_cells |= writes && (*epoch != Epoch::Entry || *offset + lowest < 0);
+        if writes {
+            let written = self.written.entry(*epoch).or_insert(i32::MAX);
+            *written = (*written).min(*offset + lowest);
+        }
         let reach = self.reach.entry(*epoch).or_insert(0..0);
         *reach = reach.start.min(*offset + lowest)..reach.end.max(*offset + cells);
         *offset += cells;
+    }
+
+    /// Whether the region changes no cell that it has found on the stack, under the one at a top.
+    pub fn spares_cells_under(&self, (epoch, cells): Top, shape: &Shape) -> bool {
+        // An epoch in a loop may have had another base before.
+        let has_one_base = match epoch {
+            Epoch::Entry => true,
+            Epoch::Merge(id) | Epoch::After(id, _) => shape.nesting[id] == 0,
+        };
+        self.written.iter().all(|(&other, &lowest)| {
+            (other == Epoch::Entry && lowest >= 0)
+                || (other == epoch && has_one_base && lowest >= cells - 1)
+        })
     }
 
     /// The cells, from the base, that an epoch's check shows to exist.

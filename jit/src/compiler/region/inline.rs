@@ -33,6 +33,8 @@ pub struct Size {
     pub weight: u32,
     pub loops: bool,
     pub recursive: bool,
+    /// Whether it must have a native frame, as one end of a return past callers.
+    pub unwinds: bool,
 }
 
 #[derive(Default)]
@@ -56,6 +58,9 @@ impl Inliner {
     /// the callee that are left to native calls.
     pub fn decide(&mut self, guest: &Guest, callee: Pc, copies: u32, rate: f32) -> Option<Vec<Pc>> {
         let size = self.size(guest, callee);
+        if size.unwinds {
+            return None;
+        }
         if size.recursive {
             let hot = cost::inlining_pays(rate, size.weight.min(HEAVY_HEAD));
             let cuts = if hot { self.head(guest, callee) } else { Vec::new() };
@@ -98,12 +103,13 @@ impl Inliner {
                 break;
             }
             size.weight += block.weight;
+            size.unwinds |= block.unwinds && self.request.unwinds;
             size.loops |= block.next.iter().any(|to| (function..=block.start).contains(to));
             for inner in block
                 .callees
                 .into_iter()
                 .map(|(callee, _)| self.size(guest, callee))
-                .filter(|inner| !inner.recursive)
+                .filter(|inner| !inner.recursive && !inner.unwinds)
             {
                 size.weight = (size.weight + inner.weight).min(HEAVY + 1);
                 size.loops |= inner.loops;

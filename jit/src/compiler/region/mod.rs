@@ -47,13 +47,16 @@ pub struct Request {
     pub baseline: bool,
     /// Count fuel.
     pub metered: bool,
+    /// Return past callers where the guest does, and expect callees to.
+    pub unwinds: bool,
     /// Verify each pass, and test at run time what the optimiser has proven.
     pub checked: bool,
     /// Check stack depth on each path, because one check for all has kept failing.
     pub exact_depths: bool,
     /// Look up each computed store in the code map, because new code has kept appearing.
     pub wary_of_code: bool,
-    /// Let each access reach what it has reached for any caller, because windows have kept failing.
+    /// Let each access reach what it has reached for any caller and the variables next to
+    /// that, because windows have kept failing.
     pub wide_windows: bool,
     /// Let each computed call look up the targets that are not known, because new ones keep coming.
     pub open_calls: bool,

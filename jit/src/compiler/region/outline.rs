@@ -2,7 +2,7 @@
 
 use bootlace_runtime::Guest;
 use bootlace_runtime::code::BlockId;
-use bootlace_runtime::ir::{Block, Inst, Pc, Target, Terminator};
+use bootlace_runtime::ir::{Block, Inst, Pc, StackId, Target, Terminator};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -17,6 +17,8 @@ pub struct Outline {
     /// The functions that it calls, with the share of its runs that goes to each.
     pub callees: SmallVec<[(Pc, f32); 1]>,
     pub returns: bool,
+    /// Whether it reads or sets the depth of the call stack, as catching and throwing do.
+    pub unwinds: bool,
 }
 
 pub fn weight(block: &Block) -> u32 {
@@ -64,7 +66,11 @@ pub fn outline(guest: &Guest, root: Pc, eager: bool, limit: u32) -> Vec<Outline>
         let (weight, returns) = (weight(block), block.terminator == Terminator::Return);
         pending.extend_from_slice(&next);
         total += weight;
-        blocks.push(Outline { start, id, weight, next, callees, returns });
+        let unwinds = block.insts.iter().any(|inst| {
+            matches!(inst, Inst::Depth { .. } | Inst::SetDepth { .. })
+                && inst.stack() == Some(StackId::CALLS)
+        });
+        blocks.push(Outline { start, id, weight, next, callees, returns, unwinds });
     }
     blocks
 }

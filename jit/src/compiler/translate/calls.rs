@@ -4,6 +4,7 @@
 //! that the call stack is unchanged. So the interpreter can run any callee, and an exit from any
 //! depth needs nothing from the frames under it.
 
+use bootlace_runtime::ir::BinOp::{And, Eq, LtS, LtU, Or, ShrU};
 use bootlace_runtime::ir::StackId;
 use bootlace_runtime::ir::Width::W64;
 
@@ -19,6 +20,7 @@ use crate::compiler::ssa::{Address, Effect, End, Value};
 
 const TOP_CELL: Place = Place::Slot(StackId::DATA, -1);
 const SECOND_CELL: Place = Place::Slot(StackId::DATA, -2);
+const ENTRY: Place = Place::Slot(StackId::CALLS, -1);
 
 impl Translator<'_> {
     pub(super) fn entry(&mut self) -> Path {
@@ -107,7 +109,10 @@ impl Translator<'_> {
         let [data, top, fuel] =
             [u64::MAX, self.width_of(TOP_CELL).mask(), u64::MAX].map(|bits| self.f.pinned(bits));
         let results = [data, top].into_iter().chain(self.request.metered.then_some(fuel)).collect();
+        let is_function = !matches!(callee, Callee::Service { .. });
+        let entry = (self.request.unwinds && is_function).then(|| self.read(&mut path, ENTRY));
         self.emit(&path, Effect::Call { callee, args, results });
+        let data = entry.map_or(data, |entry| self.unwind(&mut path, entry, [data, top, fuel]));
 
         // Of the call stack's cells, only constants are cheaper to keep than to load again.
         let calls = on(StackId::CALLS);
@@ -128,14 +133,55 @@ impl Translator<'_> {
         self.edge(path, id, next);
     }
 
+    /// Returns at once if a callee has returned past this function, whose call had pushed `entry`.
+    /// Otherwise gives the callee's data top.
+    fn unwind(&mut self, path: &mut Path, entry: Value, [data, top, fuel]: [Value; 3]) -> Value {
+        let (calls, home) = (self.top(path, StackId::CALLS), self.home(path, ENTRY));
+        let unwound = self.load(path, W64, Address::fixed(abi::UNWOUND));
+        let found = self.load(path, self.width_of(ENTRY), home);
+        let flags = self.f.bin_constant(ShrU, W64, data, 62);
+        let tests =
+            [(unwound, calls), (found, entry), (flags, self.f.constant(abi::UNWINDING >> 62))];
+        let ends_here = tests.into_iter().fold(self.f.constant(1), |all, (a, b)| {
+            let same = self.f.bin(Eq, W64, a, b);
+            self.f.bin(And, W64, all, same)
+        });
+        let (is_unwinding, is_elsewhere) =
+            (self.f.bin_constant(LtS, W64, data, 0), self.f.not(ends_here));
+        let passes = self.f.bin(And, W64, is_unwinding, is_elsewhere);
+        let goes_on = self.f.not(passes);
+        let [next, onward] = [false, true].map(|cold| self.f.new_block(cold));
+        self.end(path, End::Branch(goes_on, next, onward));
+        let more = if self.spares_callers() { 0 } else { abi::ABANDONING };
+        let results = [self.f.bin_constant(Or, W64, data, more), top];
+        let results = results.into_iter().chain(self.request.metered.then_some(fuel));
+        self.f.block_mut(onward).end = End::Return(results.collect());
+        path.block = next;
+        self.f.mask(data, !abi::RETURN_FLAGS)
+    }
+
     pub(super) fn return_to_caller(&mut self, mut path: Path, id: NodeId, point: Point<'_>) {
         let calls = &self.epochs[StackId::CALLS.index()];
-        if calls.after[id] != (Epoch::Entry, 0) || calls.alters_older_cells {
+        let is_usual = calls.after[id] == (Epoch::Entry, 0) && !calls.alters_older_cells;
+        let mut flags = 0;
+        if is_usual {
+            self.returns = true;
+        } else if self.request.unwinds {
+            let is_sound = calls.spares_cells_under(calls.after[id], self.shape);
+            flags = if is_sound { abi::UNWINDING } else { abi::RETURN_FLAGS };
+            let top = self.top(&path, StackId::CALLS);
+            let bottom = self.f.constant(self.stack(StackId::CALLS).bottom as u64);
+            let has_entry = self.f.bin(LtU, W64, bottom, top);
+            self.guard(&mut path, has_entry, point, Reason::Trap);
+            self.store(&path, W64, Address::fixed(abi::UNWOUND), top);
+        } else {
             self.leave(&path, point, Reason::Return);
             return;
         }
         self.hand_over(&mut path);
-        let mut results = vec![self.top(&path, StackId::DATA), self.read(&mut path, TOP_CELL)];
+        let data = self.top(&path, StackId::DATA);
+        let mut results =
+            vec![self.f.bin_constant(Or, W64, data, flags), self.read(&mut path, TOP_CELL)];
         results.extend(self.fuel(&path, 0));
         self.end(&path, End::Return(results));
     }

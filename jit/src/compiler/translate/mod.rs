@@ -50,6 +50,8 @@ pub struct Translation {
     pub free_of_code: Vec<Range<usize>>,
     /// Whether its exits say where its caller waits, and leave the older calls as they were.
     pub spares_callers: bool,
+    /// Whether it can return to the entry that it takes to be on the call stack.
+    pub returns: bool,
 }
 
 struct Translator<'a> {
@@ -78,6 +80,7 @@ struct Translator<'a> {
     /// The pure values that the fast path computes anyway.
     computed: Vec<bool>,
     free_of_code: Vec<Range<usize>>,
+    returns: bool,
 }
 
 /// The node has ended in an exit before its terminator.
@@ -113,12 +116,14 @@ pub fn translate(job: &Job) -> Translation {
         forks: FxHashMap::default(),
         computed: Vec::new(),
         free_of_code: Vec::new(),
+        returns: false,
     };
     let entry = translator.entry();
     translator.incoming[0].push(entry);
     (0..nodes.len()).for_each(|id| translator.node(id));
     let spares_callers = translator.spares_callers();
-    Translation { function: translator.f, free_of_code: translator.free_of_code, spares_callers }
+    let Translator { f: function, free_of_code, returns, .. } = translator;
+    Translation { function, free_of_code, spares_callers, returns }
 }
 
 impl Translator<'_> {

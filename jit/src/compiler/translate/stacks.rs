@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use bootlace_runtime::Stack;
-use bootlace_runtime::ir::BinOp::{Add, LeU, LtU, Shl, ShrU, Sub};
+use bootlace_runtime::ir::BinOp::{Add, And, LeU, LtU, Shl, ShrU, Sub};
 use bootlace_runtime::ir::StackId;
 use bootlace_runtime::ir::Width::W64;
 use bootlace_runtime::layout::{PADDING, Popped};
@@ -19,6 +19,9 @@ use crate::compiler::region::NodeId;
 use crate::compiler::region::epochs::{self, Epoch};
 use crate::compiler::region::liveness::Place;
 use crate::compiler::ssa::{Address, Rule, Value};
+
+/// How many cells a throw may bring back, which the code that threw had popped.
+const UNCOVERED: i32 = 4;
 
 impl<'a> Translator<'a> {
     pub(super) fn stack(&self, id: StackId) -> &'a Stack {
@@ -149,7 +152,8 @@ impl<'a> Translator<'a> {
         )
     }
 
-    /// Sets the depth, and gives the new top. Uncovering forgotten cells is left to the interpreter.
+    /// Sets the depth, and gives the new top. Uncovering more than a few forgotten cells is left to
+    /// the interpreter.
     pub(super) fn set_depth(
         &mut self,
         path: &mut Path,
@@ -159,13 +163,19 @@ impl<'a> Translator<'a> {
     ) -> Value {
         let stack = self.stack(id);
         self.release(path, on(id));
-        let most = match stack.popped {
-            Popped::Forgotten => self.depth(path, id),
-            Popped::Kept => {
-                self.f.constant(((stack.limit - stack.bottom) >> stack.width.shift()) as u64)
+        let capacity = ((stack.limit - stack.bottom) >> stack.width.shift()) as u64;
+        let mut fits = self.f.bin_constant(LeU, W64, depth, capacity);
+        if stack.popped == Popped::Forgotten {
+            // Nothing can read the free cells of a hidden stack, or the padding after them.
+            let cleared = if id == StackId::CALLS || self.is_visible(id) { 0 } else { UNCOVERED };
+            let (old, zero) = (self.depth(path, id), self.f.constant(0));
+            for position in 0..cleared {
+                self.store(path, stack.width, self.home(path, Place::Slot(id, position)), zero);
             }
-        };
-        let fits = self.f.bin(LeU, W64, depth, most);
+            let most = self.f.bin_constant(Add, W64, old, cleared as u64);
+            let is_near = self.f.bin(LeU, W64, depth, most);
+            fits = self.f.bin(And, W64, fits, is_near);
+        }
         self.guard(path, fits, point, Reason::Service);
         let bytes = self.f.bin_constant(Shl, W64, depth, stack.width.shift().into());
         self.f.bin_constant(Add, W64, bytes, stack.bottom as u64)
