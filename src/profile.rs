@@ -62,10 +62,15 @@ impl Instance {
     /// The regions compiled so far, oldest first, up to the first 10,000.
     pub fn regions(&self) -> Vec<Region> {
         let records = self.machine.tier().map_or(&[][..], |tier| tier.regions());
+        let guest = &self.machine.guest;
         let regions = records.iter().cloned().map(|mut record| {
             record.exits.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
             Region {
-                start: Frame::new(record.start),
+                start: Frame::new(
+                    record
+                        .start
+                        .unwrap_or_else(|| guest.frontend.locate(record.root, &guest.state)),
+                ),
                 code_bytes: record.code_bytes,
                 entries: record.entries,
                 time: record.time,

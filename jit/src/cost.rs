@@ -36,7 +36,7 @@ pub fn sample_period(checked: bool) -> u32 {
 /// What running one unit of weight takes in the interpreter, and how much longer it takes in baseline
 /// code than in optimised code.
 pub const INTERPRETED_WORK: f32 = 6.0;
-pub const BASELINE_LOSS: f32 = 0.02;
+pub const BASELINE_LOSS: f32 = 0.015;
 
 /// The part of a compilation on the compiler thread that the guest still pays for.
 const WORKER_SHARE: f32 = 0.5;

@@ -70,7 +70,9 @@ pub struct TierStats {
 #[derive(Clone, Debug)]
 pub struct RegionRecord {
     /// Where it starts.
-    pub start: Frame,
+    pub root: Pc,
+    /// What was there when it was compiled, if the tier has taken the time to find out.
+    pub start: Option<Frame>,
     /// The bytes of its native code.
     pub code_bytes: usize,
     /// Times that the interpreter entered it.
@@ -85,9 +87,10 @@ pub struct RegionRecord {
 
 impl RegionRecord {
     /// The record of a region that has not run.
-    pub fn new(start: Frame, code_bytes: usize) -> Self {
+    pub fn new(root: Pc, code_bytes: usize) -> Self {
         Self {
-            start,
+            root,
+            start: None,
             code_bytes,
             entries: 0,
             time: Duration::ZERO,

@@ -42,13 +42,19 @@ pub const TOP_CELL: usize = ENTRY_CALLS + 8;
 pub const LINK: usize = TOP_CELL + 8;
 /// The header word with the host's address of the table of computed targets.
 pub const TARGETS: usize = LINK + 8;
-/// The header word with the code that the latest look-up in that table has found.
+/// The header word with the code that a computed call is about to run.
 pub const TARGET: usize = TARGETS + 8;
 /// The header word with the top of the call stack while functions return with [`UNWINDING`].
 pub const UNWOUND: usize = TARGET + 8;
 const TOPS: usize = UNWOUND + 8;
 const BUFFER: usize = TOPS + 8 * StackId::COUNT;
-const CALL_TABLE: usize = BUFFER + 8 * MAX_SAVED;
+/// The inline cache of computed calls. Each entry has a key, its function's address in the guest and
+/// the offset of that one's slot.
+pub const RECENT: usize = (BUFFER + 8 * MAX_SAVED).next_multiple_of(RECENT_BYTES);
+pub const RECENT_BYTES: usize = 32;
+pub const RECENT_BITS: u32 = 10;
+pub const RECENT_MULTIPLIER: u32 = 0x9E37_79B1;
+const CALL_TABLE: usize = RECENT + (RECENT_BYTES << RECENT_BITS);
 
 /// Flags in the data top that a function returns. With `ABANDONING` too, older entries of the call
 /// stack may have changed, so no native caller goes on.
@@ -73,6 +79,12 @@ pub const fn top(stack: StackId) -> usize {
 /// A word of the exit buffer.
 pub const fn saved(index: usize) -> usize {
     BUFFER + 8 * index
+}
+
+/// The entry of the inline cache that a key may be in.
+pub const fn recent(key: u64) -> usize {
+    let index = (key as u32).wrapping_mul(RECENT_MULTIPLIER) >> (32 - RECENT_BITS);
+    RECENT + RECENT_BYTES * index as usize
 }
 
 /// A word of the call table. It holds the address of a callee's native code, or else of the host

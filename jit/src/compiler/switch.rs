@@ -5,8 +5,6 @@
 
 use smallvec::SmallVec;
 
-/// Up to this many cases are compared one by one, most frequent first.
-pub const MAX_CHAIN: usize = 6;
 /// How many multipliers are tried.
 const TRIES: u32 = 16;
 

@@ -81,6 +81,9 @@ impl Estimator<'_> {
         let root_runs = entries.clone().next().map_or(0, |(_, root)| root.profile.runs);
         let mut total = Estimate::default();
         for (block, entry) in entries.filter(|(_, entry)| entry.profile.runs > 0) {
+            if nesting > 0 && total.weight > cost::TRIVIAL {
+                break;
+            }
             let share = entry.profile.runs as f32 / root_runs.max(1) as f32;
             if let Terminator::Service { .. } = entry.block.terminator {
                 total.saving -= share * cost::ENTRY;

@@ -13,6 +13,8 @@ const MAX_RECORDS: usize = 10_000;
 
 #[derive(Default)]
 pub struct Report {
+    /// Whether the user has asked for a profile.
+    pub is_detailed: bool,
     pub stats: TierStats,
     pub records: Vec<RegionRecord>,
 }
@@ -32,9 +34,9 @@ impl Report {
         self.stats.cached_regions += u64::from(region.artefact.is_from_disk);
         self.stats.shared_regions += u64::from(is_borrowed && !region.artefact.is_from_disk);
         if place < MAX_RECORDS {
-            let start = guest.frontend.locate(compiled.request.root, &guest.state);
-            let record = RegionRecord::new(start, compiled.code.bytes.len());
-            self.records.push(RegionRecord { listing, ..record });
+            let record = RegionRecord::new(compiled.request.root, compiled.code.bytes.len());
+            let start = self.is_detailed.then(|| guest.frontend.locate(record.root, &guest.state));
+            self.records.push(RegionRecord { start, listing, ..record });
         }
         place
     }

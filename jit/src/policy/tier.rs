@@ -67,7 +67,7 @@ impl Jit {
             is_visiting: false,
             blame: None,
             stray: None,
-            report: Report::default(),
+            report: Report { is_detailed: options.timed, ..Report::default() },
             unwinding: 0.0,
             entered: None,
             entry_depth: 0,

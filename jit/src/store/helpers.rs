@@ -79,7 +79,7 @@ unsafe extern "C" fn look_up(mapping: *mut u8, key: u64) -> u64 {
     unsafe {
         let targets = &*std::ptr::with_exposed_provenance::<Targets>(*word(abi::TARGETS) as usize);
         let Some(&(function, slot)) = targets.get(&key) else { return 0 };
-        (*word(abi::CALLEE), *word(abi::TARGET)) = (function.0, *word(slot));
+        word(abi::recent(key)).cast::<[u64; 3]>().write([key, function.0, slot as u64]);
     }
     1
 }

@@ -276,6 +276,10 @@ impl Installed {
             self.start_afresh(guest);
         }
         pool::synchronise();
+        if guest.state.read_raw(abi::recent(0) + 16, W64) == 0 {
+            // An empty entry has the key 0, which must not be found. The key 1 belongs elsewhere.
+            guest.state.write_raw(abi::recent(0), W64, 1);
+        }
         placed.callees.iter().for_each(|&slot| open_slot(guest, slot));
         let (address, slot, counter) = (placed.code.address(), placed.slot, placed.counter);
         if let Some(counter) = counter {

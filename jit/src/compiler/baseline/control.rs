@@ -20,11 +20,14 @@ use crate::compiler::abi;
 use crate::compiler::compiled::Symbol;
 use crate::compiler::exit::Term;
 use crate::compiler::ssa::{Def, Function, Value};
-use crate::compiler::switch::{self, Buckets};
+use crate::compiler::switch::Buckets;
 
 /// The System V convention, after the mapping in `rdi`.
 const ARGUMENTS: [Register; 5] = [RSI, RDX, RCX, R8, R9];
 const RESULTS: [Register; 2] = [RAX, RDX];
+
+/// Up to this many cases are compared one by one, most frequent first.
+const MAX_CHAIN: usize = 8;
 
 const _: () = assert!(LOCATIONS + MAX_COMPUTED <= abi::MAX_SAVED);
 
@@ -248,7 +251,7 @@ impl Emitter<'_> {
 
     pub(super) fn switch(&mut self, key: Operand, cases: Span, default: usize) {
         let (key, cases) = (self.in_register(key), &self.lir.cases[cases.range()]);
-        let entry = (cases.len() > switch::MAX_CHAIN).then(|| self.allocate());
+        let entry = (cases.len() > MAX_CHAIN).then(|| self.allocate());
         cases.iter().map(|case| case.1).chain([default]).for_each(|to| self.lead_to(to));
         let Some(entry) = entry else {
             self.chain(key, cases.iter().copied());

@@ -4,13 +4,18 @@ use bootlace_runtime::ir::BinOp;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, JumpTableData};
+use cranelift_frontend::Switch;
 
 use super::{Lowering, unchecked};
 use crate::compiler::abi;
 use crate::compiler::exit::Term;
 use crate::compiler::ssa::{BlockId, End, ExitId, Value};
-use crate::compiler::switch::{Buckets, MAX_CHAIN};
+use crate::compiler::switch::Buckets;
 
+/// Up to this many cases are compared one by one, most frequent first.
+const MAX_CHAIN: usize = 3;
+/// Up to this many are searched, as branches that depend on each other are predicted best.
+const MAX_SEARCH: usize = 32;
 /// Exits share their last block in groups: a block with thousands of ways in makes Cranelift slow.
 const EXITS_PER_LEAVE: usize = 32;
 
@@ -146,6 +151,11 @@ impl<'a> Lowering<'a, '_> {
         let key = self.operand(key, ty);
         if cases.len() <= MAX_CHAIN {
             return self.chain(key, cases, default);
+        }
+        if cases.len() <= MAX_SEARCH {
+            let (mut switch, default) = (Switch::new(), self.block(default));
+            cases.iter().for_each(|&(value, to)| switch.set_entry(value.into(), self.block(to)));
+            return switch.emit(&mut self.b, key, default);
         }
         let Buckets { multiplier, shift, buckets } = Buckets::new(cases);
         let (low, multiplier) = (self.convert(key, I32), self.constant(I32, multiplier.into()));

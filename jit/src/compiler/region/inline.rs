@@ -98,19 +98,18 @@ impl Inliner {
         let mut size = Size::default();
         // Baseline code inlines only what is trivial, so it need not know how much heavier a callee is.
         let limit = if self.request.baseline { cost::TRIVIAL } else { HEAVY };
-        for block in outline(guest, function, self.request.eager, limit) {
-            if size.weight > limit {
-                break;
-            }
+        let blocks = outline(guest, function, self.request.eager, limit);
+        for block in &blocks {
             size.weight += block.weight;
             size.unwinds |= block.unwinds && self.request.unwinds;
             size.loops |= block.next.iter().any(|to| (function..=block.start).contains(to));
-            for inner in block
-                .callees
-                .into_iter()
-                .map(|(callee, _)| self.size(guest, callee))
-                .filter(|inner| !inner.recursive && !inner.unwinds)
-            {
+        }
+        for &(callee, _) in blocks.iter().flat_map(|block| &block.callees) {
+            if self.request.baseline && size.weight > limit {
+                break;
+            }
+            let inner = self.size(guest, callee);
+            if !inner.recursive && !inner.unwinds {
                 size.weight = (size.weight + inner.weight).min(HEAVY + 1);
                 size.loops |= inner.loops;
             }

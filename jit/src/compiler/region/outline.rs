@@ -3,7 +3,7 @@
 use bootlace_runtime::Guest;
 use bootlace_runtime::code::BlockId;
 use bootlace_runtime::ir::{Block, Inst, Pc, StackId, Target, Terminator};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 /// One block of a function, as the profile shows it.
@@ -22,15 +22,32 @@ pub struct Outline {
 }
 
 pub fn weight(block: &Block) -> u32 {
-    let is_free = |inst: &&Inst| matches!(inst, Inst::Const { .. }) || inst.stack().is_some();
-    1 + (block.insts.len() - block.insts.iter().filter(is_free).count()) as u32
+    survey(block).0
+}
+
+/// A block's weight, and whether it unwinds.
+fn survey(block: &Block) -> (u32, bool) {
+    let (mut weight, mut unwinds) = (1, false);
+    for inst in &block.insts {
+        match inst {
+            Inst::Depth { stack, .. } | Inst::SetDepth { stack, .. } => {
+                unwinds |= *stack == StackId::CALLS
+            }
+            Inst::Const { .. } => {}
+            _ => weight += u32::from(inst.stack().is_none()),
+        }
+    }
+    (weight, unwinds)
 }
 
 /// The blocks that `root` leads to without a call, the root first, until their weight is over
 /// `limit`. Unless `eager`, that is only those that have been decoded.
 pub fn outline(guest: &Guest, root: Pc, eager: bool, limit: u32) -> Vec<Outline> {
-    let (mut blocks, mut total) = (Vec::new(), 0);
-    let (mut seen, mut pending) = (FxHashSet::default(), SmallVec::<[Pc; 16]>::from_elem(root, 1));
+    let (mut blocks, mut total) = (Vec::with_capacity(8), 0);
+    let (mut seen, mut pending) = (
+        FxHashSet::with_capacity_and_hasher(14, FxBuildHasher),
+        SmallVec::<[Pc; 16]>::from_elem(root, 1),
+    );
     while total <= limit
         && let Some(start) = pending.pop()
     {
@@ -63,13 +80,9 @@ pub fn outline(guest: &Guest, root: Pc, eager: bool, limit: u32) -> Vec<Outline>
             }
             _ => (jumps().collect(), SmallVec::new()),
         };
-        let (weight, returns) = (weight(block), block.terminator == Terminator::Return);
+        let ((weight, unwinds), returns) = (survey(block), block.terminator == Terminator::Return);
         pending.extend_from_slice(&next);
         total += weight;
-        let unwinds = block.insts.iter().any(|inst| {
-            matches!(inst, Inst::Depth { .. } | Inst::SetDepth { .. })
-                && inst.stack() == Some(StackId::CALLS)
-        });
         blocks.push(Outline { start, id, weight, next, callees, returns, unwinds });
     }
     blocks

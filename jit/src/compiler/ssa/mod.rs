@@ -124,7 +124,7 @@ pub enum Helper {
     DivideWide,
     /// `(operation, a, b)`, where the first is an index into `FloatOp::NAMES`.
     Float,
-    /// `(key)`. Prepares a call of [`Callee::Computed`], or gives 0 if the key is not in the table.
+    /// `(key)`. Puts a computed call's key in the inline cache, or gives 0 if it is not in the table.
     Lookup,
 }
 

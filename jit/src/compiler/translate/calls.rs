@@ -4,9 +4,9 @@
 //! that the call stack is unchanged. So the interpreter can run any callee, and an exit from any
 //! depth needs nothing from the frames under it.
 
-use bootlace_runtime::ir::BinOp::{And, Eq, LtS, LtU, Or, ShrU};
+use bootlace_runtime::ir::BinOp::{And, Eq, LtS, LtU, Mul, Or, ShrU};
 use bootlace_runtime::ir::StackId;
-use bootlace_runtime::ir::Width::W64;
+use bootlace_runtime::ir::Width::{W32, W64};
 
 use super::Translator;
 use super::exits::Point;
@@ -16,7 +16,7 @@ use crate::compiler::exit::Reason;
 use crate::compiler::region::epochs::Epoch;
 use crate::compiler::region::liveness::Place;
 use crate::compiler::region::{Kind, NodeId};
-use crate::compiler::ssa::{Address, Effect, End, Value};
+use crate::compiler::ssa::{Address, Effect, End, Helper, Value};
 
 const TOP_CELL: Place = Place::Slot(StackId::DATA, -1);
 const SECOND_CELL: Place = Place::Slot(StackId::DATA, -2);
@@ -99,6 +99,33 @@ impl Translator<'_> {
             let top = self.top(path, stack);
             self.store(path, W64, Address::fixed(abi::top(stack)), top);
         }
+    }
+
+    /// Finds the function that a computed call's key names, for [`Callee::Computed`].
+    pub(super) fn look_up(&mut self, path: &mut Path, key: Value, point: Point<'_>) {
+        let hash = self.f.bin_constant(Mul, W32, key, abi::RECENT_MULTIPLIER.into());
+        let index = self.f.bin_constant(ShrU, W32, hash, (32 - abi::RECENT_BITS).into());
+        let entry = self.f.bin_constant(Mul, W32, index, abi::RECENT_BYTES as u64);
+        let word = |index: usize| Address {
+            index: Some(entry),
+            ..Address::fixed(abi::RECENT + 8 * index)
+        };
+        let cached = self.load(path, W64, word(0));
+        let is_hit = self.f.bin(Eq, W64, cached, key);
+        let [hit, miss, join] = [false, true, false].map(|cold| self.f.new_block(cold));
+        self.end(path, End::Branch(is_hit, hit, miss));
+        let mut missed = Path { block: miss, ..path.clone() };
+        let found = self.helper(&missed, Helper::Lookup, vec![key]);
+        let is_found = self.f.test(found);
+        self.guard(&mut missed, is_found, point, Reason::Lookup);
+        for block in [hit, miss] {
+            self.f.block_mut(block).end = End::Jump(join, Vec::new());
+        }
+        path.block = join;
+        let [function, slot] = [1, 2].map(|index| self.load(path, W64, word(index)));
+        let code = self.load(path, W64, Address { index: Some(slot), ..Address::fixed(0) });
+        self.store(path, W64, Address::fixed(abi::CALLEE), function);
+        self.store(path, W64, Address::fixed(abi::TARGET), code);
     }
 
     pub(super) fn call(&mut self, mut path: Path, id: NodeId, callee: Callee) {

@@ -37,7 +37,7 @@ use crate::compiler::region::epochs::{Epoch, Epochs};
 use crate::compiler::region::liveness::{Liveness, Place};
 use crate::compiler::region::shape::Shape;
 use crate::compiler::region::{Body, Kind, Node, NodeId, Request, Way};
-use crate::compiler::ssa::{BlockId, End, Function, Helper, Value};
+use crate::compiler::ssa::{BlockId, End, Function, Value};
 use choice::Fork;
 use exits::Point;
 use loops::Header;
@@ -195,9 +195,7 @@ impl Translator<'_> {
                     self.leave(&path, end, Reason::Target);
                     return;
                 };
-                let code = self.helper(&path, Helper::Lookup, vec![key]);
-                let is_found = self.f.test(code);
-                self.guard(&mut path, is_found, end, Reason::Lookup);
+                self.look_up(&mut path, key, end);
                 self.follow(path, id, body, call);
             }
             Way::Return => self.return_to_caller(path, id, end),
