@@ -170,7 +170,8 @@ impl Instance {
         self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let device = &mut Adapter { console, functions: &self.functions, data: &mut self.data };
         let stop = self.machine.run(device, &mut self.limits);
-        let flushed = self.machine.guest.frontend.flush();
+        let guest = &mut self.machine.guest;
+        let flushed = guest.frontend.flush(&guest.state);
         match stop {
             Stop::Halted => self.halted().and(flushed.map_err(Error::Io)),
             Stop::Trapped(trap) => Err(Error::Trap(Trap::new(*trap))),

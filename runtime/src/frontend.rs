@@ -129,7 +129,7 @@ pub trait Frontend: Any + Send {
     }
 
     /// Delivers what the guest has written to files. It is called whenever a run stops.
-    fn flush(&mut self) -> io::Result<()> {
+    fn flush(&mut self, _state: &State) -> io::Result<()> {
         Ok(())
     }
 

@@ -28,7 +28,7 @@ pub struct HostFile {
     pending: Vec<u8>,
     /// Whether writes may wait. Those to a pipe or a device are awaited by someone, and those to a
     /// file that is open only for reading must fail at once.
-    is_buffered: bool,
+    pub is_buffered: bool,
     /// Whether a read has met the end since the last seek.
     has_ended: bool,
     pub name: String,
@@ -71,6 +71,21 @@ impl HostFile {
             self.reader.seek(SeekFrom::Start(position))?;
         }
         Ok(self.reader.get_mut())
+    }
+
+    /// The bytes that have been read ahead.
+    pub fn read_ahead(&self) -> &[u8] {
+        self.reader.buffer()
+    }
+
+    /// Counts some of those as read.
+    pub fn skip(&mut self, len: usize) {
+        self.reader.consume(len);
+    }
+
+    /// Adds to what is pending, where nothing has been read since the last write.
+    pub fn hold(&mut self, bytes: &[u8]) {
+        self.pending.extend_from_slice(bytes);
     }
 
     fn flushed(&mut self) -> io::Result<&mut BufReader<fs::File>> {

@@ -22,7 +22,9 @@ const MAX_DEPTH: u64 = 1 << 26;
 /// What the system needs for itself on each stack.
 const MIN_SYSTEM_DEPTH: u64 = 64;
 /// What it needs for its buffers, besides a sixteenth of memory for lines, and a little to work in.
-const SYSTEM_BUFFERS: u64 = 400 << 10;
+const SYSTEM_BUFFERS: u64 = 368 << 10;
+/// The same for an image, which may hold the first release's system with its larger buffers.
+const IMAGE_BUFFERS: u64 = 400 << 10;
 
 pub struct Loaded {
     pub host: Host,
@@ -38,8 +40,9 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
     let has_system = is_system(image);
     let size = setup.memory.unwrap_or(DEFAULT_MEMORY);
     let depth = setup.stack_depth.unwrap_or(DEFAULT_DEPTH).min(MAX_DEPTH);
+    let buffers = if program.is_source() { SYSTEM_BUFFERS } else { IMAGE_BUFFERS };
     let least = match has_system {
-        true => (image::dictionary_size(image) + SYSTEM_BUFFERS) * 16 / 15,
+        true => (image::dictionary_size(image) + buffers) * 16 / 15,
         false => image.len() as u64,
     };
     if size < least {
@@ -118,6 +121,7 @@ impl Frontend for Loaded {
     fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
         if service == CALL_FUNCTION.into() {
             // The function may look at the guest's files.
+            self.host.close_windows(state);
             return match self.host.flush_files() {
                 Ok(()) => embedding::call_function(state, device),
                 Err(error) => DeviceStop::Failed(error).into(),
@@ -128,7 +132,8 @@ impl Frontend for Loaded {
         })
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    fn flush(&mut self, state: &State) -> io::Result<()> {
+        self.host.drain_writing(state);
         self.host.flush_files()
     }
 

@@ -155,13 +155,29 @@ stdout value outfile-id
 internal
 : put ( char -- )  [ op-emit c, ] ; inline
 : get ( -- char | -1 )  [ op-key c, ] ; inline
+: put-text ( addr u -- )  dup if bounds do i c@ put loop else 2drop then ;
+
+\ A window is a part of a file that the host has put in memory, as src/host/windows.rs explains.
+: writing ( -- window )  windows ; inline
+: reading ( -- window )  windows $1000 + ; inline
+: window-next ( window -- addr )  cell+ ; inline
+: window-rest ( fileid window -- addr u )
+   tuck @ =  swap window-next 2@ tuck - rot and ; inline
+
+\ The count grows last, so that a run that stops half way leaves no stray bytes in the file.
+: write ( addr u fileid newline? -- ior )
+   over writing window-rest 4 pick u> if
+      rot drop swap >r  swap 2dup + >r move  10 r@ c!  r> r> + writing window-next !  0 exit
+   then drop
+   over stdout = 3 pick 256 u< and if nip >r put-text r> if 10 put then 0 exit then
+   host-write nip ;
 
 external
-: emit-file ( char fileid -- ior )  swap byte-buffer c!  byte-buffer 1 rot 0 host-write nip ;
+: emit-file ( char fileid -- ior )  swap byte-buffer c!  byte-buffer 1 rot 0 write ;
 : (emit) ( char -- )  outfile-id stdout = if put exit then  outfile-id emit-file throw ;
 : (type) ( addr u -- )
    dup 1 < if 2drop exit then
-   outfile-id stdout = if bounds do i c@ put loop exit then  outfile-id 0 host-write nip throw ;
+   outfile-id stdout = if put-text exit then  outfile-id 0 write throw ;
 \ These are called and not copied in line, so that a listing shows their names.
 defer emit  ' (emit) ' emit defer!  0 ' emit 1- c!
 defer type  ' (type) ' type defer!  0 ' type 1- c!
@@ -177,6 +193,8 @@ external
 \ Keeps what fits of one line. The flag is false if the input had ended.
 internal
 variable hosted
+\ Whether standard input is a keyboard, whose keys the host gives only when asked for one.
+variable is-terminal
 : read-keys ( addr u -- u flag )
    >r 0 begin get  dup 10 <> over 0< 0= and while
       dup 8 = over 127 = or hosted @ 0= and if drop 1- 0 max else

@@ -12,11 +12,33 @@
 : rename-file ( addr u addr u -- ior )  host-rename nip ;
 : file-status ( addr u -- fam ior )  0 0 host-status ;
 
-: read-file ( addr u fileid -- u ior )  0 host-read ;
+\ What lies wholly in a window needs no call of the host, and nor does standard input if it is
+\ a pipe or a file.
+internal
+: take ( to from u skipped -- u )
+   >r rot swap 2 pick over + r> + reading window-next !  dup >r move r> ;
+: line-length ( addr u -- u )
+   over >r bounds ?do i c@ dup 10 = swap 13 = or if i unloop r> - exit then loop r> drop -1 ;
+: input-line ( addr u -- u | -1 )
+   tuck 0 ?do
+      get dup 0< if drop 2drop i 0= i or unloop exit then
+      dup 10 = if drop nip  i dup if + 1- c@ 13 = i + else nip then unloop exit then
+      over i + c!
+   loop drop ;
+
+external
+: read-file ( addr u fileid -- u ior )
+   dup reading window-rest 3 pick u> if nip swap 0 take 0 exit then  drop 0 host-read ;
 : read-line ( addr u fileid -- u flag ior )
+   dup reading window-rest 1- 0 max 3 pick min over swap 0 max line-length dup 0< 0= if
+      2swap 2drop  2dup + sw@ $0A0D = 1 swap - take  true 0 exit
+   then 2drop
+   dup stdin = hosted @ and is-terminal @ 0= and 2 pick 0> and if
+      2 pick 2 pick input-line dup 0< 0= if nip nip nip true 0 exit then drop
+   then
    0 host-read-line >r  dup 0 max swap 0< 0= r@ 0= and  r> ;
-: write-file ( addr u fileid -- ior )  0 host-write nip ;
-: write-line ( addr u fileid -- ior )  1 host-write nip ;
+: write-file ( addr u fileid -- ior )  0 write ;
+: write-line ( addr u fileid -- ior )  1 write ;
 : flush-file ( fileid -- ior )  0 0 0 host-flush nip ;
 
 : file-position ( fileid -- ud ior )  0 0 0 host-position 0 swap ;

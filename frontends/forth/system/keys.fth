@@ -1,8 +1,6 @@
 \ Single keys, from the Facility and the Extended-Character word sets.
 
 internal
-\ Whether standard input is a keyboard, whose keys the host gives only when asked for one.
-variable is-terminal
 \ A byte that EKEY has read too early, plus one, or 0.
 variable unread
 

@@ -33,7 +33,7 @@ internal
    empty-heap  strings chunk !  0 chunk-used !  0 #chunks !  0 'argv !  0 fpath-cleared !
    0 buffers !  0 newest-buffer !  0 block-file !  0 'save-blocks !  0 unread ! ;
 : ask-host ( -- )
-   is-gforth @ 0 0 0 host-start drop
+   writing 24 erase  reading 24 erase  is-gforth @ windows 0 0 host-start drop
    dup 1 and 0<> is-terminal !  2 and is-gforth @ 0= and 'main @ 0= and if become-gforth then ;
 
 : cold ( -- )

@@ -15,17 +15,23 @@
 internal
 : signum ( n -- -1 | 0 | 1 )  dup 0< swap 0> - ;
 
+\ Skips what two texts of the same length have in common, a cell at a time.
+: skip-same ( addr addr u -- addr addr u )
+   >r begin r@ 7 > while over @ over @ = while cell+ swap cell+ swap r> 8 - >r repeat then r> ;
+
 external
 : compare ( addr u addr u -- n )
-   rot 2dup swap - >r min bounds ?do
+   rot 2dup swap - >r min skip-same bounds ?do
       count i c@ - ?dup if nip signum unloop r> drop exit then
    loop drop r> signum ;
 
 : search ( addr u addr u -- addr u flag )
-   2>r 2dup begin dup r@ < 0= while
-      over r@ 2r@ compare 0= if 2swap 2drop 2r> 2drop true exit then
-      1 /string
-   repeat 2drop 2r> 2drop false ;
+   dup 0= if 2drop true exit then
+   over c@  4 pick 4 pick 3 pick - 1+ 0 max bounds ?do
+      dup i c@ = if
+         i 2 pick 4 pick over compare 0= if drop 2drop + i tuck - true unloop exit then
+      then
+   loop drop 2drop false ;
 
 : unescape ( addr u to -- to u )
    dup 2swap bounds ?do

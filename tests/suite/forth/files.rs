@@ -1,9 +1,9 @@
 //! The File-Access word set, and what an embedder can deny.
 
-use bootlace::{Engine, InstanceOptions};
+use bootlace::{Engine, Error, Instance, InstanceOptions};
 
-use super::{run, source};
-use crate::support::{ENGINES, Scratch};
+use super::{STRATEGIES, run, source};
+use crate::support::{ENGINES, Scratch, finish};
 
 #[test]
 fn files_are_written_read_and_changed_on_every_engine() {
@@ -64,6 +64,119 @@ fn every_reader_sees_earlier_writes() {
         s" 4 ." put  s" a.txt" slurp-file type"#;
     let output = Scratch::with("a.fth", program).run("run a.fth").success();
     assert_eq!(String::from_utf8(output).unwrap(), "1 4 4 . 1 2 . 3 . 1 . 34 .");
+}
+
+/// Two files under three identifiers, against a model that has no buffers.
+#[test]
+fn random_reads_writes_and_seeks_do_what_they_would_without_buffers() {
+    const PRELUDE: &str = r#"
+        s" a" r/w create-file throw value f0  s" b" r/w create-file throw value f1  0 value f2
+        : put ( u char f -- )  >r over pad swap rot fill  pad swap r> write-file throw ;
+        : .sum ( u -- )  dup . 0 pad rot bounds ?do 31 * i c@ + $FFFF and loop . ;
+        : get ( u f -- )  pad -rot read-file throw .sum ;
+        : line ( u f -- )  pad -rot read-line throw . .sum ;
+    "#;
+    let sum = |bytes: &[u8]| {
+        let add = |sum: u16, &byte: &u8| sum.wrapping_mul(31).wrapping_add(byte.into());
+        format!("{} {} ", bytes.len(), bytes.iter().fold(0, add))
+    };
+    for seed in 0..12 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut text, mut expected) = (PRELUDE.to_owned(), String::new());
+        let (mut files, mut positions) = ([Vec::new(), Vec::new()], vec![0, 0]);
+        let (mut id, mut action) = (0, 0);
+        for step in 0..2500 {
+            if step == 2000 {
+                text += "s\" a\" r/w open-file throw to f2\n";
+                positions.push(0);
+            }
+            if rng.u8(..6) == 0 {
+                (id, action) = (rng.usize(..positions.len()), rng.u8(..8));
+            }
+            let (file, at) = (&mut files[id % 2], &mut positions[id]);
+            let len = if rng.u8(..40) == 0 { rng.usize(..6000) } else { rng.usize(..12) };
+            let rest = file.get(*at..).unwrap_or_default();
+            match action {
+                0..3 => {
+                    let byte = b"\n\rxyz"[rng.usize(..5)];
+                    let len = if byte < b' ' { 1 } else { len };
+                    file.resize(file.len().max(*at + len), 0);
+                    file[*at..*at + len].fill(byte);
+                    *at += len;
+                    text += &format!("{len} {byte} f{id} put\n");
+                }
+                3 => {
+                    let taken = &rest[..len.min(rest.len())];
+                    *at += taken.len();
+                    expected += &sum(taken);
+                    text += &format!("{len} f{id} get\n");
+                }
+                4..7 => {
+                    let room = 3 * len;
+                    let taken = rest.iter().take(room).take_while(|&&byte| byte > b' ').count();
+                    let end = match rest[taken..] {
+                        _ if taken == room => 0,
+                        [b'\r', b'\n', ..] => 2,
+                        [] => 0,
+                        _ => 1,
+                    };
+                    *at += taken + end;
+                    expected +=
+                        &format!("{} {}", -i32::from(!rest.is_empty()), sum(&rest[..taken]));
+                    text += &format!("{room} f{id} line\n");
+                }
+                _ => {
+                    expected += &format!("{at} ");
+                    *at = rng.usize(..=file.len());
+                    text += &format!(
+                        "f{id} file-position throw d. {at}. f{id} reposition-file throw\n"
+                    );
+                }
+            }
+        }
+        // One word does it all, as each line of source is a call of the host.
+        let (prelude, steps) = text.split_at(PRELUDE.len());
+        let scratch = Scratch::with("t.fth", format!("{prelude} : steps {steps} ; steps"));
+        let output = scratch.run(&format!("run --engine {} t.fth", ENGINES[seed as usize % 3]));
+        assert!(output.success() == expected.as_bytes(), "seed {seed}");
+        assert!([scratch.read("a"), scratch.read("b")] == files, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_run_that_stops_anywhere_has_delivered_whole_writes_and_can_go_on() {
+    let text = r#"s" log" w/o create-file throw constant f
+        : main  900 0 do s" line" f write-line throw loop ;  main"#;
+    for strategy in STRATEGIES {
+        let scratch = Scratch::new();
+        let engine = Engine::new(strategy).grant_folder(scratch.path(""));
+        let mut guest = Instance::new(&source(&engine, text)).unwrap();
+        let mut lines = 0;
+        loop {
+            guest.set_fuel(Some(23));
+            let outcome = guest.run();
+            let log = std::fs::read(scratch.path("log")).unwrap_or_default();
+            assert!((lines..lines + 23).contains(&(log.len() / 5)));
+            lines = log.len() / 5;
+            assert!(log == b"line\n".repeat(lines));
+            match outcome {
+                Err(Error::OutOfFuel) => {}
+                other => break other.unwrap(),
+            }
+        }
+        assert_eq!(lines, 900);
+    }
+}
+
+#[test]
+fn lines_of_standard_input_end_in_lf_or_crlf() {
+    let text = ": all begin pad 4 stdin read-line throw while pad swap type '| emit repeat . ;";
+    let scratch = Scratch::with("a.fth", format!("{text} all  stdin file-eof? ."));
+    for engine in ENGINES {
+        let mut command = scratch.command(&format!("run --engine {engine} a.fth"));
+        let output = finish(&mut command, "a\r\n\nb\rc\nlonger\nfour\nend").success();
+        assert_eq!(output, b"a||b\rc|long|er|four||end|0 -1 ");
+    }
 }
 
 #[test]

@@ -117,6 +117,7 @@ fn a_small_machine_works_or_says_what_it_needs() {
     let refusal = with(InstanceOptions::default().memory(1));
     let least = refusal.split(' ').find_map(|word| word.parse().ok()).expect(&refusal);
     assert_eq!(with(InstanceOptions::default().memory(least).stack_depth(64)), "42 ");
+    assert_eq!(with(InstanceOptions::default().memory(500 << 10)), "42 ");
     assert!(with(InstanceOptions::default().stack_depth(63)).contains("at least 64 cells"));
     assert!(with(InstanceOptions::default().memory(u64::MAX)).contains("at most 64 GiB"));
 

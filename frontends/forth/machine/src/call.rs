@@ -56,8 +56,8 @@ calls! {
     Rename "host-rename",
     /// `addr u -- fam`
     Status "host-status",
-    /// `gforth? -- bits`: says which dialect the system has. The result has 1 if the input is a
-    /// keyboard, and 2 if the embedder asks for Gforth's dialect.
+    /// `gforth? windows -- bits`: says which dialect the system has, and where its windows on files
+    /// lie. The result has 1 if the input is a keyboard, and 2 if Gforth's dialect is asked for.
     Start "host-start",
     /// `status --`: sets the status that the run will end with.
     Exit "host-exit",

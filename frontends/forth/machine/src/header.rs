@@ -125,6 +125,7 @@ impl Cell {
     }
 
     /// Changes its value in a machine that holds the system.
+    #[inline]
     pub fn set(self, state: &mut State, value: u64) {
         state.store(MEMORY, CELL, self.address(), value).expect("memory holds the header");
     }

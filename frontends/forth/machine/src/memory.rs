@@ -37,17 +37,20 @@ pub fn new_state(image: &[u8], size: u64, depth: u64) -> Result<State, String> {
 }
 
 /// The memory from `address` on, which is nothing if the address is invalid.
+#[inline]
 pub fn from(state: &State, address: u64) -> &[u8] {
     let start = usize::try_from(address).ok().filter(|_| address >= ORIGIN);
     start.and_then(|start| state.view(MEMORY).get(start..)).unwrap_or_default()
 }
 
 /// The `len` bytes at `address`, if they are all valid.
+#[inline]
 pub fn slice(state: &State, address: u64, len: u64) -> Option<&[u8]> {
     from(state, address).get(..usize::try_from(len).ok()?)
 }
 
 /// The unsigned number at `address`, or 0 if the address is invalid.
+#[inline]
 pub fn number(state: &State, address: u64, width: Width) -> u64 {
     let bytes = slice(state, address, width.bytes() as u64).unwrap_or_default();
     bytes.iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))

@@ -68,7 +68,7 @@ pub fn read_input(
 }
 
 impl Host {
-    fn slot(&mut self, id: u64) -> Option<&mut Option<File>> {
+    pub(super) fn slot(&mut self, id: u64) -> Option<&mut Option<File>> {
         self.files.get_mut(usize::try_from(id.checked_sub(FIRST_FILE)?).ok()?)
     }
 
@@ -195,6 +195,7 @@ impl Host {
         bytes.clear();
         bytes.shrink_to(MAX_KEPT);
         self.buffer = bytes;
+        self.open_reading(id, state);
         Ok(if is_there { len } else { END })
     }
 
@@ -222,6 +223,7 @@ impl Host {
             _ => {
                 self.has_written = true;
                 self.file(id)?.write(bytes, end)?;
+                self.open_writing(id, state);
             }
         }
         Ok(())

@@ -3,6 +3,7 @@
 mod clock;
 mod files;
 mod lines;
+mod windows;
 
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
@@ -22,6 +23,7 @@ use crate::source_map::{SourceMap, Text};
 use crate::{Settings, throw};
 use clock::Clock;
 pub use files::failed;
+use windows::Windows;
 
 const UNSUPPORTED: i64 = -21;
 const FILE_ERROR: i64 = -37;
@@ -93,6 +95,7 @@ pub struct Host {
     has_gforth_iors: bool,
     clock: Clock,
     files: Vec<Option<File>>,
+    windows: Windows,
     /// Whether any file may hold bytes that it has not delivered.
     has_written: bool,
     /// What is being read, kept to spare allocations.
@@ -128,7 +131,13 @@ impl Host {
         device: &mut dyn Device,
     ) -> Result<(), Served> {
         let arguments = host_arguments(state)?;
-        let outcome = match Call::from_number(number) {
+        let call = Call::from_number(number);
+        match call {
+            Some(Call::Read | Call::ReadLine) => self.close_windows_for(arguments[2], false, state),
+            Some(Call::Write) => self.close_windows_for(arguments[2], true, state),
+            _ => self.close_windows(state),
+        }
+        let outcome = match call {
             Some(
                 Call::Line | Call::Marks | Call::Source | Call::Place | Call::Block | Call::Library,
             ) if !has_system => Err(Failure::Unsupported),
@@ -189,6 +198,7 @@ impl Host {
             }
             Call::Status => self.status(&files::path(a, b, state)?),
             Call::Start => {
+                self.place_windows(b, state);
                 self.has_gforth_iors = a != 0 || self.settings.is_gforth;
                 Ok(u64::from(device.has_keyboard()) | u64::from(self.settings.is_gforth) << 1)
             }

@@ -61,7 +61,8 @@ variable #subject
 
 \ Memory, upward. What lies above the dictionary is not part of an image.
 \
-\   | dictionary -> ... <- heap | bins | pad | strings | blks | inputs | locals | scratch | lines |
+\   | dictionary -> ... <- heap | bins | pad | strings | blks | inputs | locals | scratch |
+\   | windows | lines |
 variable heap-end
 variable lines-end
 : bins ( -- addr )  heap-end @ ; inline
@@ -69,7 +70,8 @@ variable lines-end
 : strings ( -- addr )  bins $11000 + ; inline
 : inputs ( -- addr )  bins $33800 + ; inline
 : local-names ( -- addr )  bins $43800 + ; inline
-: lines ( -- addr )  bins $57000 + ; inline
+: windows ( -- addr )  bins $56800 + ; inline
+: lines ( -- addr )  bins $58800 + ; inline
 
 \ Small buffers, each of which ends where the next begins.
 : scratch ( n -- addr )  bins + $54800 + ; inline
@@ -84,5 +86,5 @@ variable lines-end
 
 : partition ( -- )
    0 0 0 0 host-memory if drop $4000000 then  dup lines-end !
-   dup origin - 4 rshift -  $57000 -  -4096 and  dup heap-end !  heap-start !
+   dup origin - 4 rshift -  $58800 -  -4096 and  dup heap-end !  heap-start !
    inputs 'inputs ! ;
