@@ -103,9 +103,10 @@ impl Traces {
         let heat = &mut self.heat[id.0 as usize];
         heat.runs = heat.runs.saturating_add(1);
         if heat.runs > runs.into() {
-            // Code that keeps changing waits twice as long each time.
+            // Code that keeps changing waits twice as long each time, until translating it is a
+            // small part of what its runs have cost.
             let doublings = heat.losses.max(guest.code.entry(id).rewrites).saturating_sub(1);
-            if heat.runs >> doublings.min(7) > runs.into() {
+            if heat.runs >> doublings.min(3) > runs.into() {
                 (heat.runs, self.is_recording) = (0, true);
                 self.path.start(guest.pc, &guest.state);
             }
