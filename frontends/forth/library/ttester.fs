@@ -31,20 +31,23 @@ fvariable abs-near
 : fnearly= ( -- flag ) ( F: a b -- )  fover fover fexactly=  fover fover fabs= or  frel= or ;
 : fconf= ( -- flag ) ( F: a b -- )  exact? if fexactly= else fnearly= then ;
 
-: t{ ( -- )  depth start-depth !  fdepth start-fdepth ! ;
-: -> ( ... -- ) ( F: ... -- )
-   depth actual-depth !  fdepth actual-fdepth !
-   depth start-depth @ - 256 min 0 +do actual-results i th ! loop
-   fdepth start-fdepth @ - 256 min 0 +do actual-fresults i th f! loop ;
-: }t ( ... -- ) ( F: ... -- )
-   depth actual-depth @ <> if s" WRONG NUMBER OF RESULTS: " error exit then
-   depth start-depth @ - 256 min 0 +do
-      actual-results i th @ <> if s" INCORRECT RESULT: " error unloop exit then
-   loop
+: f{ ( -- )  fdepth start-fdepth ! ;
+: f-> ( F: ... -- )
+   fdepth actual-fdepth !  fdepth start-fdepth @ - 256 min 0 +do actual-fresults i th f! loop ;
+: f} ( F: ... -- )
    fdepth actual-fdepth @ <> if s" WRONG NUMBER OF FLOAT RESULTS: " error exit then
    fdepth start-fdepth @ - 256 min 0 +do
       actual-fresults i th f@ fconf= 0= if s" INCORRECT FP RESULT: " error unloop exit then
    loop ;
+
+: t{ ( -- )  depth start-depth !  f{ ;
+: -> ( ... -- ) ( F: ... -- )
+   depth actual-depth !  depth start-depth @ - 256 min 0 +do actual-results i th ! loop  f-> ;
+: }t ( ... -- ) ( F: ... -- )
+   depth actual-depth @ <> if s" WRONG NUMBER OF RESULTS: " error exit then
+   depth start-depth @ - 256 min 0 +do
+      actual-results i th @ <> if s" INCORRECT RESULT: " error unloop exit then
+   loop f} ;
 
 \ These say which results are floats, which matters only without a float stack.
 synonym x}t }t    synonym r}t }t    synonym xx}t }t   synonym xr}t }t   synonym rx}t }t

@@ -100,25 +100,28 @@ float-local constant f:     float-local addressed + constant f^
 xt-local constant xt:
 internal
 
+\ `{:` may end with `}` too, and `{` with `:}`.
+: closer? ( addr u -- flag )  [char] : prefix? drop s" }" same-name? ;
+
 \ Reads `arguments | others -- comment` up to the closing word. A comment in parentheses may stand
 \ among the names.
-: declare-locals ( closer u "names" -- )
-   2>r  0 pending !  0
-   begin list-item  2dup 2r@ same-name? 0= while  2dup s" --" same-name? 0= while
+: declare-locals ( "names" -- )
+   0 pending !  0
+   begin list-item  2dup closer? 0= while  2dup s" --" same-name? 0= while
       2dup s" |" same-name? if 2drop drop uninitialised else
       2dup s" (" same-name? if 2drop postpone ( else
       2dup 7 find-name-in ?dup if nip nip name>xt execute or else
       2 pick name-local uninitialised and then then then
    repeat
-      begin 2drop list-item 2dup 2r@ same-name? until
+      begin 2drop list-item 2dup closer? until
    then
-   2drop drop 2r> 2drop  push-pending ;
+   2drop drop  push-pending ;
 
 external
 : (local) ( addr u -- )
    dup if cell-local name-local else 2drop reverse-pending push-pending then ;
-: {: ( "names" -- )  s" :}" declare-locals ; immediate compile-only
-: { ( "names" -- )  s" }" declare-locals ; immediate compile-only
+: {: ( "names" -- )  declare-locals ; immediate compile-only
+: { ( "names" -- )  declare-locals ; immediate compile-only
 : locals| ( "names" -- )
    begin list-item 2dup s" |" same-name? 0= while (local) repeat drop 0 (local)
 ; immediate compile-only

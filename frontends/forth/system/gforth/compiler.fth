@@ -92,6 +92,8 @@ synonym what's action-of
 : >name ( xt -- nt | 0 )  xt>name dup if dup name>string nip 0<> and then ;
 synonym >head >name
 public xt>name
+: (') ( "name" -- nt )  next-word ;
+: in-dictionary? ( x -- flag )  origin here within ;
 : body> ( addr -- xt )  10 - ; inline
 : name>int ( nt -- xt )  name>xt ;
 : name?int ( nt -- xt )  dup flags compile-only-flag and if refuse then name>xt ;
@@ -121,11 +123,24 @@ variable csp
 : !csp ( -- )  depth csp ! ;
 : ?csp ( -- )  depth csp @ <> if -22 throw then ;
 
-\ A token that is neither a word nor an integer may be a float, "a string", `name or ->name.
+\ A token that is neither a word nor an integer may be a float, "a string", `name, ->name, +>name,
+\ vocabulary:name, ${variable} or an integer with underscores.
 internal
 : float? ( addr u -- flag ) ( F: -- r | )
    2dup [char] e scan nip >r  2dup [char] E scan nip r> or  base @ 10 = and
    if >float else 2drop false then ;
+: without-underscores ( addr u -- addr u )
+   dup transient dup 2swap bounds ?do i c@ [char] _ <> if i c@ over c! 1+ then loop
+   over release over - ;
+: grouped-number? ( addr u -- addr u flag )
+   dup 256 < 2 pick c@ [char] _ <> and if
+      2dup without-underscores 2dup s>number? nip nip if 2nip true exit then 2drop
+   then false ;
+: scoped-name ( addr u -- nt | 0 )
+   [char] : $split 2swap  2dup s" forth" same-name? if 2drop forth-wordlist else
+      find-name dup if dup vocabulary? and then  dup 0= if nip nip exit then  name>xt >body @
+   then find-name-in ;
+defer variable-token
 : other-token ( addr u -- )
    2dup float? if 2drop state @ if postpone fliteral then exit then
    over c@ [char] " = if drop 1+ 'source @ - >in ! [ ' s\" compile, ] exit then
@@ -133,6 +148,9 @@ internal
       2dup s" ->" string-prefix? if drop 2 + 'source @ - >in ! [ ' to compile, ] exit then
       2dup s" +>" string-prefix? if drop 2 + 'source @ - >in ! [ ' +to compile, ] exit then
    then
+   2dup s" ${" string-prefix? >r 2dup s" }" string-suffix? r> and if variable-token exit then
+   grouped-number? if run-number exit then
+   2dup scoped-name ?dup if run-token exit then
    2dup [char] ` prefix? if find-name else 2drop 0 then
    ?dup if nip nip name>xt state @ if literal, then exit then  undefined ;
 ' other-token 'other-token !
@@ -195,7 +213,9 @@ variable #parked
 6 current !
 : >r  park ;
 : r>  unpark ;
-: r@  unpark dup park ;
+: r@  #parked @ if unpark dup park else 0 then ;
+: rp@  0 ;
+: does>  latest @ >r :noname rot  latest @ r> latest ! swap does latest ! ;
 : rdrop  unpark drop ;
 : 2>r  swap park park ;
 : 2r>  unpark unpark swap ;

@@ -9,6 +9,7 @@ synonym endif then
 synonym ;s exit
 : [noop] ( -- ) ; immediate
 synonym assume-live [noop]
+2 constant cs-item-size
 : cs-drop ( dest -- )  2drop ;
 : but ( orig orig -- orig orig )  2swap ; immediate compile-only
 : yet ( dest -- dest dest )  2dup ; immediate compile-only

@@ -106,6 +106,8 @@ true constant script?
 : getenv ( addr u -- addr u )
    longest-string transient dup >r longest-string host-environment
    if drop r> release 0 0 else r> swap 2dup + release then ;
+:noname ( addr u -- )  2 /string 1-  state @ if string, postpone getenv else getenv then ;
+is variable-token
 : (bye) ( status -- )  0 0 0 host-exit 2drop bye ;
 : system ( addr u -- )  -262 throw ;
 : sh ( "command" -- )  0 parse system ;
@@ -123,7 +125,9 @@ variable assert-level  1 assert-level !
 
 internal
 : ?assert ( flag -- )  0= if -261 throw then ;
-: assertion ( level "text" -- )  assert-level @ > if postpone ( then ;
+variable asserting
+: assertion ( level "text" -- )
+   assert-level @ > if postpone ( else state @ 0= asserting ! then ;
 : .place ( file u line -- )  cr -rot type ." :" 0 dec.r ." :" .s cr ;
 : debug-line ( file u line -- )
    outfile-id >r  0 0 stderr write-file 0= if stderr to outfile-id then  .place  r> to outfile-id ;
@@ -134,13 +138,24 @@ external
 : assert2( ( "text" -- )  2 assertion ; immediate
 : assert3( ( "text" -- )  3 assertion ; immediate
 synonym assert( assert1(
-: ) ( -- )  state @ if postpone ?assert else ?assert then ; dual
+\ One that is left over from a comment does no harm outside a definition.
+: ) ( -- )  state @ if postpone ?assert else false asserting !@ if ?assert then then ; dual
 : ~~ ( -- )
    sourcefilename state @ if string, sourceline# literal, postpone debug-line
    else sourceline# debug-line then ; dual
 : ... ( -- )  .s fdepth if cr ." F:" f.s then ;
+: .error ( n -- )  message type ;
+: ?stack ( -- ) ;
+synonym simple-see see  synonym see-code see
 : xt-see ( xt -- )  xt>name dup 0= if -32 throw then see-name ;
 
 \ Variables that tune Gforth or belong to its compiler. Programs set them, and nothing here looks.
 variable maxdepth-.s  variable leave-sp  variable dead-code  variable slowvoc
 variable store-backtrace  variable first-throw  variable errorhandler
+
+\ The hooks of Gforth's own start-up and prompt, which never run here.
+internal
+: hook ( "name" -- )  defer  ['] noop latestxt defer! ;
+
+external
+hook 'cold  hook bootmessage  hook process-option  hook 'quit  hook .status  hook everyline

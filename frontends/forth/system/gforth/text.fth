@@ -119,6 +119,12 @@ synonym default-color noop  synonym error-color noop    synonym warning-color no
 synonym info-color noop     synonym success-color noop  synonym input-color noop
 : rows ( -- u )  form drop ;
 : cols ( -- u )  form nip ;
+: esc[ ( -- )  #esc emit [char] [ emit ;
+: pn ( n -- )  0 dec.r ;
+: ;pn ( n -- )  [char] ; emit pn ;
+: ctrl ( "letter" -- char )  char 31 and state @ if literal, then ; dual
+synonym u8emit xemit  synonym u8key xkey  synonym u8len xc-size  synonym u8@+ xc@+  synonym u8!+ xc!+
+synonym wcwidth xc-width
 : at-deltaxy ( columns rows -- )
    ?dup if dup abs swap 0< if [char] A else [char] B then escape then
    ?dup if dup abs swap 0< if [char] D else [char] C then escape then ;

@@ -111,10 +111,15 @@ variable rehashing
       here over 1+ 2 lshift allot swap rehash
    then ;
 
+\ 7 once the system is built. Its own words are packed, and `inline` counts on that.
+variable alignment
+: padding ( -- u )  here negate alignment @ and ; inline
+
+\ Blanks fill the cell before a header, as in Gforth, where programs have come to read them.
 \ A program may move `here` back to patch what it has laid down, but headers must stay in order.
 : header ( addr u -- )
    dup 255 u> if -19 throw then  here latest @ 18 + < if -8 throw then
-   grow-table
+   here padding dup allot 32 fill  grow-table
    here >r  dup 18 + allot  tuck r@ 18 + swap move  r@ 17 + c!
    latest @ 32 lshift r@ !  r@ name>string hash current @ + $FFFFFFFF and r@ 8 + !  0 r@ 16 + c!
    r> latest ! ;
@@ -128,7 +133,5 @@ variable defining
    dup flags revealed-flag and  over 17 + c@ 0= or if drop exit then
    dup flags revealed-flag or over 16 + c!  link  1 #names +! ;
 
-\ 7 once the system is built. Its own words are packed, and `inline` counts on that.
-variable alignment
-: finish ( nt -- )  reveal-name  0 defining !  here negate alignment @ and allot ;
+: finish ( nt -- )  reveal-name  0 defining !  padding allot ;
 : reveal ( -- )  latest @ finish ;

@@ -54,7 +54,14 @@ t{ 7 2e parked -> 7 2e }t
 create patched 1 ,  : after ;
 t{ here  patched here - allot 2 ,  here - allot  patched @ -> 2 }t
 
+create table' 5 , 6 ,  does> swap cells + @ ;
+: second 1 table' ;
+t{ 0 table' second  r@ drop  -> 5 6 }t
+( A comment that ends (too early) )
+
 table constant exact  get-current exact set-current  : Name 1 ;  set-current
 t{ s" Name" exact search-wordlist nip  s" name" exact search-wordlist -> -1 0 }t
+:noname 1 ; is bootmessage
+t{ bootmessage  ctrl c  (') dup name>int  ' made in-dictionary?  5 in-dictionary? -> 1 3 ' dup true false }t
 \G A comment for a glossary.
 .( done) cr

@@ -19,7 +19,10 @@ t{ s" abc" s" ab" string-prefix?  s" a" s" ab" string-prefix?  s" a" s" b" str< 
 t{ s" Ab" s" aB" capscompare  s" ab" s" cd" s+ s" abcd" str= -> 0 true }t
 t{ s" a:b" ': $split s" b" str= -rot s" a" str= -> true true }t
 t{ s" ab" pad place  s" c" pad +place  pad count s" abc" str= -> true }t
-variable text
+t{ s" 0123456789abcdefX" s" 0123456789abcdefY" compare  s" 01234567b" s" 11234567a" compare -> -1 -1 }t
+t{ s" 0123456789" s" 01234567" compare  s" 01234567" 2dup compare -> 1 0 }t
+t{ s" aab" s" ab" search rot drop  s" ab" s" abc" search rot drop  s" a" s" " search rot drop -> 2 true 2 false 1 true }t
+t{ 1 c, here variable text  c@ -> bl }t
 t{ s" world" text $!  s" !" text $+!  s" hi " text 0 $ins  text 3 2 $del  text $@ s" hi rld!" str= -> true }t
 
 struct  char% field tag  cell% field size  float% 2 * field pair  end-struct item%

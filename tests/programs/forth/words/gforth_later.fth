@@ -49,6 +49,10 @@ t{ stored count'  s" --" string-parse a-b-- nip -> 8 3 }t
 t{ 1 2 2 pile set-stack  3 pile >stack  0 pile >back  pile get-stack -> 0 1 2 3 4 }t
 t{ pile stack> pile back> pile stack# -> 3 0 2 }t
 t{ s" xAbc" s" aB" capssearch rot drop  s" Abc" s" aB" capsstring-prefix? -> 3 true true }t
+: closed {: a | b } a ;  : closed' { a -- a :} a ;
+t{ 1 closed 2 closed'  1_000 $FF_FF  ${NO_SUCH_VARIABLE} nip -> 1 2 1000 65535 0 }t
 vocabulary apart  in apart variable hidden'
 t{ [defined] hidden'  also apart [defined] hidden' previous -> false true }t
+: scoped  apart:hidden' forth:dup ;
+t{ scoped -> apart:hidden' dup }t
 .( done) cr
