@@ -231,6 +231,8 @@ external
 
 internal
 : ?counted ( u -- u )  dup 255 u> if -18 throw then ;
+\ Gforth leaves the text of WORD at `here`, where a program can keep it with ALLOT.
+: word-place ( -- addr )  is-gforth @ here 257 + dp-limit < and if here else word-buffer then ;
 : skip-delimiters ( char -- )
    >r parse-area swap begin 2dup > while dup c@ r@ = while 1+ repeat then
    'source @ - >in !  r> 2drop ;
@@ -238,8 +240,7 @@ internal
 external
 : word ( char "text" -- addr )
    dup bl = if drop parse-name else dup skip-delimiters parse-byte then
-   ?counted dup word-buffer c!  tuck word-buffer 1+ swap move
-   word-buffer 1+ + bl swap c!  word-buffer ;
+   ?counted word-place >r  tuck r@ 1+ swap move  dup r@ c!  r@ 1+ + bl swap c!  r> ;
 
 internal
 : found ( nt -- xt 1 | xt -1 )  dup name>xt swap flags immediate-flag and if 1 else -1 then ;

@@ -12,7 +12,7 @@ internal
    begin refill while interpret prompt repeat  hosted @ if 0 ?closed then bye ;
 
 external
-: quit ( -- )  true keyboard !  converse ;
+: quit ( -- )  is-gforth @ if cr then  true keyboard !  converse ;
 
 internal
 \ After an error or an interrupt. Only the definition that was open is lost.

@@ -53,7 +53,7 @@ fn see_and_dump_show_code_and_data() {
     };
     let listing = without_addresses(outcome(": f 300 - if .\" no\" then ; see f"));
     assert_eq!(listing[..3], ["f", "lit16 300", "-"]);
-    assert_eq!(listing[4..], ["string \"no\"", "call16 type", "label", "exit"]);
+    assert_eq!(listing[4..], ["string \"no\"", "call32 type", "label", "exit"]);
     let dump = without_addresses(outcome("s\\\" Hi\\n\" dump"));
     assert_eq!(dump, [format!("48 69 0A{}Hi.", " ".repeat(41))]);
 }

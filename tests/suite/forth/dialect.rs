@@ -14,6 +14,8 @@ fn each_dialect_has_its_own_side_of_every_contradiction() {
         ("s\" missing\" r/o open-file nip .", "-38 ", "-514 "),
         ("key .", "-1 ", "4 "),
         ("pad 9 accept .", "0 ", ""),
+        ("bl word a here = .", "0 ", "-1 "),
+        ("quit", "", "\n"),
         ("char é . : f [char] é . ; f", "195 195 ", "233 233 "),
         (r#"s\" \101" type"#, "101", "A"),
         (": n get-order . ; n : m only n ; m", "2 2 ", "3 2 "),
@@ -85,6 +87,12 @@ fn a_program_has_c_style_arguments_and_chooses_its_status() {
     let run = Scratch::with("a.fth", text).run("run a.fth one two");
     assert_eq!((run.status, &*run.stdout, &*run.stderr), (Some(5), &b"2 two"[..], ""));
     assert!(outcome("s\" true\" system").ends_with("a guest cannot start other programs"));
+}
+
+#[test]
+fn output_goes_to_standard_error_until_the_word_ends() {
+    let run = Scratch::with("a.fth", ": f 1 . >stderr 2 . ; f 3 .").run("run a.fth");
+    assert_eq!((&*run.stdout, &*run.stderr), (&b"1 3 "[..], "2 "));
 }
 
 #[test]

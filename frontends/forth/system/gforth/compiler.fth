@@ -124,7 +124,7 @@ variable csp
 : ?csp ( -- )  depth csp @ <> if -22 throw then ;
 
 \ A token that is neither a word nor an integer may be a float, "a string", `name, ->name, +>name,
-\ vocabulary:name, ${variable} or an integer with underscores.
+\ <name>, vocabulary:name, ${variable} or an integer with underscores.
 internal
 : float? ( addr u -- flag ) ( F: -- r | )
    2dup [char] e scan nip >r  2dup [char] E scan nip r> or  base @ 10 = and
@@ -149,6 +149,9 @@ defer variable-token
       2dup s" +>" string-prefix? if drop 2 + 'source @ - >in ! [ ' +to compile, ] exit then
    then
    2dup s" ${" string-prefix? >r 2dup s" }" string-suffix? r> and if variable-token exit then
+   2dup s" <" string-prefix? >r 2dup s" >" string-suffix? r> and if
+      2dup 1 /string 1- find-name ?dup if nip nip name>xt >body state @ if literal, then exit then
+   then
    grouped-number? if run-number exit then
    2dup scoped-name ?dup if run-token exit then
    2dup [char] ` prefix? if find-name else 2drop 0 then
@@ -182,6 +185,7 @@ external
 
 synonym parse-word parse-name  synonym name parse-name
 : sword ( char "text" -- addr u )  word count ;
+: \"-parse ( "text" -- addr u )  parse-escaped ;
 : string-parse ( addr u "text" -- addr u )
    2>r parse-area over - over swap 2r@ search
    if drop dup r@ + else + dup then  2rdrop 'source @ - >in !  over - ;

@@ -18,7 +18,8 @@
       #lf $split 2swap  dup if 2dup + 1- c@ #cr = + then  4 pick $+[]!
    repeat 2drop drop  r> free throw ;
 : $[]slurp-file ( addr u array -- )  >r r/o open-file throw dup r> $[]slurp close-file throw ;
-: >stderr ( -- )  stderr to outfile-id ;
+\ The rest of the word that calls it writes to standard error.
+: >stderr ( -- )  r> stderr outfile-execute ;
 
 \ An open folder is a file with a name on each line.
 : open-dir ( addr u -- fileid ior )  0 0 host-open-folder ;
@@ -146,11 +147,13 @@ synonym assert( assert1(
 : ... ( -- )  .s fdepth if cr ." F:" f.s then ;
 : .error ( n -- )  message type ;
 : ?stack ( -- ) ;
+: name-see ( nt -- )  see-name ;
 synonym simple-see see  synonym see-code see
 : xt-see ( xt -- )  xt>name dup 0= if -32 throw then see-name ;
 
 \ Variables that tune Gforth or belong to its compiler. Programs set them, and nothing here looks.
 variable maxdepth-.s  variable leave-sp  variable dead-code  variable slowvoc
+variable locals-list
 variable store-backtrace  variable first-throw  variable errorhandler
 
 \ The hooks of Gforth's own start-up and prompt, which never run here.

@@ -63,5 +63,6 @@ table constant exact  get-current exact set-current  : Name 1 ;  set-current
 t{ s" Name" exact search-wordlist nip  s" name" exact search-wordlist -> -1 0 }t
 :noname 1 ; is bootmessage
 t{ bootmessage  ctrl c  (') dup name>int  ' made in-dictionary?  5 in-dictionary? -> 1 3 ' dup true false }t
+t{ \"-parse a\tb" nip -> 3 }t
 \G A comment for a glossary.
 .( done) cr

@@ -54,5 +54,6 @@ t{ 1 closed 2 closed'  1_000 $FF_FF  ${NO_SUCH_VARIABLE} nip -> 1 2 1000 65535 0
 vocabulary apart  in apart variable hidden'
 t{ [defined] hidden'  also apart [defined] hidden' previous -> false true }t
 : scoped  apart:hidden' forth:dup ;
+t{ <three> -> three }t
 t{ scoped -> apart:hidden' dup }t
 .( done) cr

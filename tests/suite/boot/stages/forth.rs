@@ -18,7 +18,14 @@ fn prompt(input: impl AsRef<[u8]>, drive: Drive) -> String {
 fn the_programs_print_what_they_print_hosted() {
     let folder = "tests/programs/forth";
     let mut all = [programs(folder, "fth"), programs(folder, "fbc")].concat();
-    all.retain(|path| is_plain(path) && !has_stem(path, &["harness", "includes"]));
+    // These need files, or more memory than a booted machine has.
+    all.retain(|path| {
+        is_plain(path)
+            && !has_stem(
+                path,
+                &["harness", "includes", "learnt-bound-trap", "library_objects", "library_small"],
+            )
+    });
     for (program, drive) in all.iter().zip(DRIVES.into_iter().cycle()) {
         assert_eq!(compare_file(program, drive), None, "{program:?}");
     }
