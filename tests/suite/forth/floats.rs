@@ -13,7 +13,8 @@ fn output(text: &str) -> String {
 
 fn finite(rng: &mut Rng) -> f64 {
     let exponent = [rng.u64(..0x7FF), rng.u64(1000..1100), 0][rng.usize(..3)];
-    f64::from_bits(rng.u64(..2) << 63 | exponent << 52 | rng.u64(..1 << 52) >> rng.u32(..2) * 40)
+    let fraction = rng.u64(..1 << 52) >> (rng.u32(..2) * 40);
+    f64::from_bits(rng.u64(..2) << 63 | exponent << 52 | fraction)
 }
 
 /// The machine declines a text with the exponent mark `d`, which leaves it to the system's Forth.
