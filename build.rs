@@ -24,8 +24,9 @@ fn list(folder: &str, rows: &mut String) -> io::Result<()> {
     for path in paths {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         match format!("{folder}{name}") {
-            // A crate is a bench of its own, and no workload.
-            _ if name.starts_with('.') || path.join("Cargo.toml").exists() => {}
+            // Rust code is a bench of its own, and no workload.
+            _ if name.starts_with('.') || name.ends_with(".rs") => {}
+            _ if path.join("Cargo.toml").exists() => {}
             inner if path.is_dir() => list(&format!("{inner}/"), rows)?,
             file => {
                 let whole =
