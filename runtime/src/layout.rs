@@ -34,6 +34,10 @@ pub(crate) const OUTPUT: Range<usize> = INPUT.end..0xA_0000;
 /// stack in and out of registers without a check.
 pub const PADDING: usize = 64;
 
+/// Unused bytes after a hidden data stack. With the stack's free cells they are the fast interpreter's
+/// registers.
+pub(crate) const SCRATCH: usize = 2048;
+
 /// What becomes of a cell when it is popped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Popped {
@@ -150,8 +154,9 @@ impl Layout {
             Some(start)
         };
         let mut hidden = Vec::new();
-        for stack in stacks {
-            let len = size(stack.cells, stack.width)?;
+        for (index, stack) in stacks.iter().enumerate() {
+            let scratch = if index == StackId::DATA.index() { SCRATCH } else { 0 };
+            let len = size(stack.cells, stack.width)?.checked_add(scratch)?;
             hidden.push(reserve(if stack.within.is_some() { 0 } else { len })?);
         }
         let mut placed = Vec::new();

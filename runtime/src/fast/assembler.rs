@@ -3,10 +3,13 @@
 use smallvec::SmallVec;
 
 use super::exit::{Exit, Transfer};
-use super::handlers;
-use super::op::{Header, Jump, Op, Operand, StackArgs, distance};
-use super::place::{Area, Place};
-use crate::ir::Width;
+use super::handlers::Source;
+use super::handlers::control::{self, Then};
+use super::op::{Header, Jump, Op, StackArgs, distance};
+use super::place::{Area, Place, REACH};
+use crate::State;
+use crate::ir::{StackId, Width};
+use crate::layout::{Popped, SCRATCH};
 
 /// The index of a header that no stack passes. A jump that is not linked leads there.
 pub const CLOSED: usize = 0;
@@ -24,15 +27,18 @@ pub struct Assembler {
     pub taken: u32,
     /// The slots of all dispatch tables. The first is the empty table.
     pub slots: Vec<i32>,
-    /// Moves that wait to share an operation, and their width.
-    moves: SmallVec<[[Operand; 2]; 3]>,
-    width: Width,
+    /// How many of the first registers lie above the data stack, where they are quicker to reach.
+    near_registers: u32,
+    /// Moves of one width that wait to share an operation.
+    moves: SmallVec<[(Place, Source); 3]>,
 }
 
 impl Assembler {
-    pub fn new() -> Self {
+    pub fn new(state: &State) -> Self {
+        let data = &state.layout().stacks()[StackId::DATA.index()];
+        let has_room = !data.visible && data.popped == Popped::Forgotten;
         Self {
-            ops: vec![handlers::header(Header::default())],
+            ops: vec![control::header(Header::default())],
             owners: vec![0],
             exits: Vec::new(),
             transfers: Vec::new(),
@@ -41,23 +47,23 @@ impl Assembler {
             taken: 0,
             slots: vec![0],
             moves: SmallVec::new(),
-            width: Width::W64,
+            near_registers: if has_room { SCRATCH as u32 / 8 - REACH as u32 } else { 0 },
         }
     }
 
     /// Adds an operation, and gives its index.
     #[inline]
     pub fn push(&mut self, op: Op, exit: u32) -> usize {
-        self.end_moves(false);
+        self.end_moves(Then::Other);
         self.ops.push(op);
         self.owners.push(exit);
         self.ops.len() - 1
     }
 
     #[inline]
-    fn end_moves(&mut self, jumps: bool) {
+    fn end_moves(&mut self, then: Then) {
         if !self.moves.is_empty() {
-            self.ops.push(handlers::moves(self.width, &self.moves, jumps));
+            self.ops.push(control::moves(self.moves[0].0.width, &self.moves, then));
             self.owners.push(0);
             self.moves.clear();
         }
@@ -72,23 +78,37 @@ impl Assembler {
     #[inline]
     pub fn register(&mut self, width: Width) -> Place {
         self.taken += 1;
-        if self.registers.len() < self.taken as usize {
-            self.registers.push(0);
-        }
-        Place { area: Area::Registers, width, offset: 8 * (self.taken - 1) as i32 }
+        let Some(far) = (self.taken - 1).checked_sub(self.near_registers) else {
+            let offset = 8 * (REACH + self.taken as i32 - 1);
+            return Place { area: Area::Stack(StackId::DATA), width, offset };
+        };
+        self.registers.resize(self.registers.len().max(far as usize + 1), 0);
+        Place { area: Area::Registers, width, offset: 8 * far as i32 }
     }
 
     /// Moves a value, which is cut or extended to fit.
     pub fn copy(&mut self, to: Place, from: Place) {
-        if from.width < to.width {
-            self.push(handlers::widen(to.into(), to.width, from.into(), from.width), 0);
-            return;
+        match from.width < to.width {
+            true => _ = self.push(control::widen(to, from), 0),
+            false => self.add_move(to, Source::At(from)),
         }
-        if self.moves.len() == 3 || self.width != to.width {
-            self.end_moves(false);
+    }
+
+    pub fn set(&mut self, to: Place, constant: u64) {
+        let from = match control::can_move(constant, to.width) {
+            true => Source::Immediate(constant),
+            false => Source::At(self.constant(constant)),
+        };
+        self.add_move(to, from);
+    }
+
+    fn add_move(&mut self, to: Place, from: Source) {
+        if self.moves.len() == 3
+            || self.moves.first().is_some_and(|first| first.0.width != to.width)
+        {
+            self.end_moves(Then::Other);
         }
-        self.moves.push([to.into(), from.into()]);
-        self.width = to.width;
+        self.moves.push((to, from));
     }
 
     /// Makes an exit's outstanding writes, and moves the stacks that its jump will not.
@@ -98,9 +118,13 @@ impl Assembler {
         exit.transfers = 0..0;
         exit.shifts[2..].fill(0);
         let mut moves = SmallVec::<[(Place, Place); 16]>::new();
+        let mut constants = SmallVec::<[(Place, u64); 8]>::new();
         for index in transfers {
-            let Transfer { to, from, plus } = self.transfers[index];
-            moves.push((to, if from == Place::NOWHERE { self.constant(plus) } else { from }));
+            let Transfer { to, from, plus, .. } = self.transfers[index];
+            match from.area {
+                Area::Nowhere => constants.push((to, plus)),
+                _ => moves.push((to, from)),
+            }
         }
         // A move waits until no other needs what it overwrites. A register breaks each cycle.
         while !moves.is_empty() {
@@ -116,22 +140,26 @@ impl Assembler {
                 self.copy(spare, std::mem::replace(&mut moves[blocked].1, spare));
             }
         }
+        constants.into_iter().for_each(|(to, constant)| self.set(to, constant));
         for (stack, shift) in (0..).zip(shifts).skip(2).filter(|&(_, shift)| shift != 0) {
-            self.push(handlers::shift(StackArgs { stack, shift, ..StackArgs::default() }), 0);
+            self.push(control::shift(StackArgs { stack, shift, ..StackArgs::default() }), 0);
         }
     }
 
     /// Adds the operations of an exit that leads to a block, and gives the index of the first. Its
-    /// jump is not linked, and stops for a sample the first time.
-    pub fn stub(&mut self, id: u32, key: u64) -> usize {
+    /// jump stops for a sample the first time. `own` is the header of the exit's own trace, if the
+    /// exit leads back there and may be linked.
+    pub fn stub(&mut self, id: u32, key: u64, own: Option<usize>) -> usize {
         let start = self.ops.len();
+        let own = own.filter(|_| self.exits[id as usize].shifts[..2] == [0, 0]);
         self.settle(id);
-        self.end_moves(true);
+        self.end_moves(if own.is_some() { Then::Repeat } else { Then::Jump });
         let (at, exit) = (self.ops.len(), &mut self.exits[id as usize]);
         (exit.ops, exit.has_stub) = (exit.ops + (at - start) as u16, true);
-        let (shifts, target) = ([exit.shifts[0], exit.shifts[1]], distance(at, CLOSED));
+        let (shifts, target) =
+            ([exit.shifts[0], exit.shifts[1]], distance(at, own.unwrap_or(CLOSED)));
         let jump = Jump { shifts, cost: exit.cost(), countdown: 0, target, key };
-        self.push(handlers::jump(jump), id);
+        self.push(control::jump(jump, own.is_some()), id);
         start
     }
 }

@@ -6,13 +6,11 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::graph::{Graph, Kind, Pending, Value};
-use super::place::{Area, Place};
+use super::place::{Area, Place, REACH};
 use crate::State;
 use crate::ir::{StackId, Width};
 use crate::layout::{Popped, overlap};
 
-/// How many cells a trace can reach on either side of the top that a stack started with.
-const REACH: i32 = 64;
 /// How many fixed addresses are remembered at a time.
 const MAX_FIXED: usize = 24;
 
@@ -234,7 +232,7 @@ impl<'a> Cells<'a> {
     pub fn save(&mut self, end: bool, graph: &mut Graph) {
         let mut save = |to: Place, cell: &mut Cell| {
             if let Some(value) = cell.unwritten() {
-                graph.pending.push(Pending { to, value, plus: 0 });
+                graph.pending.push(Pending { to, value, shift: 0, plus: 0 });
                 if end {
                     cell.wish(to, graph);
                 }

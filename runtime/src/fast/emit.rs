@@ -4,31 +4,31 @@
 //! to the cell that will get it, so most nodes need no move. Such a value is a *tenant* of guest
 //! memory, and is moved to a register if its place is overwritten before its last use.
 
-use std::ops::RangeInclusive;
-
 use super::assembler::Assembler;
 use super::exit::{Destination, Transfer};
-use super::graph::{Address, Graph, Kind, Node, Value};
-use super::handlers::{self, Addressing, Source};
-use super::op::{Context, Dispatch, Header, Op, Operand, StackArgs};
+use super::graph::{Address, Graph, Kind, Node, Pending, Value};
+use super::handlers::memory::{self, Addressing, Scale};
+use super::handlers::{Source, compute, control};
+use super::op::{Context, Dispatch, Header, Op, StackArgs};
 use super::place::{Area, Place};
+use super::translate::Translation;
 use crate::State;
-use crate::ir::Width;
+use crate::ir::{StackId, Width};
 use crate::layout::overlap;
 
 /// Writes a trace, and gives the index of its header.
 pub fn emit(
-    graph: &Graph,
-    tops: &[RangeInclusive<usize>],
+    made: &Translation,
     trace: u32,
     asm: &mut Assembler,
     cx: &Context,
     state: &State,
 ) -> usize {
+    let Translation { graph, tops, .. } = made;
     let low = |stack: usize| cx.memory + tops[stack].start();
     let span = |stack: usize| tops[stack].end() - tops[stack].start();
     let spans = [0, 1].map(|stack| u32::try_from(span(stack)).unwrap_or(u32::MAX));
-    let header = asm.push(handlers::header(Header { low: [0, 1].map(low), span: spans }), 0);
+    let header = asm.push(control::header(Header { low: [0, 1].map(low), span: spans }), 0);
     asm.taken = 0;
     let mut emitter = Emitter {
         graph,
@@ -40,12 +40,15 @@ pub fn emit(
         homes: vec![Place::NOWHERE; graph.nodes.len()],
         tenants: Vec::with_capacity(32),
         accumulator: None,
+        unsaved: None,
+        saving: None,
+        loops: made.loops,
         at: Value::ZERO,
     };
     for (index, stack) in state.stacks().iter().enumerate().skip(2) {
         if tops[index] != (stack.bottom..=stack.limit) {
             let (stack, low, span) = (index as u8, low(index), span(index));
-            let check = handlers::check(StackArgs { stack, low, span, ..StackArgs::default() });
+            let check = control::check(StackArgs { stack, low, span, ..StackArgs::default() });
             let exit = emitter.exit(0);
             emitter.asm.push(check, exit);
         }
@@ -73,6 +76,13 @@ struct Emitter<'a> {
     homes: Vec<Place>,
     tenants: Vec<Value>,
     accumulator: Option<Value>,
+    /// If that value is nowhere else, the index of its operation, and what must replace that
+    /// operation when the value is wanted from its home after all.
+    unsaved: Option<(usize, Op)>,
+    /// The same replacement for the operation in hand.
+    saving: Option<Op>,
+    /// Whether the trace's end leads back to its start, and may be linked.
+    loops: bool,
     /// The node in hand.
     at: Value,
 }
@@ -84,74 +94,85 @@ impl Emitter<'_> {
             Kind::Const(_) | Kind::Write(_) => return,
             Kind::Read(place) => return self.settle(place),
             Kind::Bin(op) => {
-                let [a, b] = self.pair(a, b, width);
-                handlers::bin(op, width, self.result(width).into(), a, b)
+                let from = self.pair(a, b, width);
+                match compute::is_common(op, width) {
+                    true => self.give(width, |to| compute::bin(op, width, to, from)),
+                    false => compute::bin(op, width, Some(self.result(width)), from),
+                }
+            }
+            Kind::Mask(op) => {
+                let from = self.pair(a, b, width);
+                self.give(width, |to| compute::mask(op, to, from))
             }
             Kind::Extend(from) => {
                 let a = self.source(a, from);
-                handlers::extend(from, self.result(width).into(), a)
+                self.give(width, |to| compute::extend(from, to, a))
             }
             Kind::Float(op) => {
                 let from = [a, b].map(|value| self.operand(value, width));
-                handlers::float(op, self.result(width).into(), from)
+                compute::float(op, self.result(width), from)
             }
             Kind::Select => {
                 let from = args.map(|value| self.operand(value, width));
-                handlers::select(width, self.result(width).into(), from)
+                compute::select(width, self.result(width), from)
             }
             Kind::DivideWide => {
                 let from = args.map(|value| self.operand(value, width));
-                handlers::wide_division(self.result(width).into(), from)
+                compute::wide_division(self.result(width), from)
             }
-            Kind::Depth(id) => {
-                let stack = &self.state.stacks()[id.index()];
-                let (to, low) = (self.result(width).into(), self.cx.memory + stack.bottom);
-                handlers::depth(
-                    stack.width,
-                    StackArgs { stack: id.0, to, low, ..Default::default() },
-                )
+            Kind::Depth(StackId(stack)) => {
+                let cells = &self.state.stacks()[usize::from(stack)];
+                let (to, low) = (self.result(width).into(), self.cx.memory + cells.bottom);
+                control::depth(cells.width, StackArgs { stack, to, low, ..Default::default() })
             }
             Kind::Load(address) => {
                 let at = self.addressing(address, a, width);
-                let to = self.result(if node.wish.width == width { width } else { Width::W64 });
-                handlers::load_from(&at, width, to.into(), to.width != width)
+                let kept = if node.wish.width == width { width } else { Width::W64 };
+                self.give(kept, |to| memory::load_from(&at, width, to))
             }
             Kind::Store(address) => {
                 self.vacate_window(address.window);
                 let at = self.addressing(address, a, width);
-                let value = match at.address {
-                    Source::Accumulator => Source::At(self.operand(b, width)),
+                let value = match self.graph.known(b) {
+                    Some(constant) if i32::try_from(width.signed(constant)).is_ok() => {
+                        Source::Immediate(constant)
+                    }
+                    _ if a == b => Source::At(self.operand(b, width)),
                     _ => self.source(b, width),
                 };
                 let has_code = self.cx.windows[usize::from(address.window)].has_code;
-                handlers::store_to(&at, width, value, has_code)
+                memory::store_to(&at, width, value, has_code)
             }
             Kind::Copy { window } | Kind::Fill { window } => {
                 self.vacate_window(window);
                 let copies = matches!(node.kind, Kind::Copy { .. });
-                handlers::bulk(copies, window, args.map(|value| self.operand(value, width)))
+                memory::bulk(copies, window, args.map(|value| self.operand(value, width)))
             }
-            Kind::Input => handlers::input(self.result(width).into()),
-            Kind::Output => handlers::output(self.operand(a, width)),
-            Kind::Guard { op, when } => handlers::guard(op, when, width, self.pair(a, b, width)),
+            Kind::Input => memory::input(self.result(width)),
+            Kind::Output => memory::output(self.operand(a, width)),
+            Kind::Guard { op, when } => compute::guard(op, when, width, self.pair(a, b, width)),
             Kind::End => return self.end(node.exit.expect("the end is an exit"), a),
         };
-        self.push(op, node.exit);
+        let index = self.push(op, node.exit);
+        if node.kind.has_result() {
+            self.accumulator = Some(self.at);
+            self.unsaved = self.saving.take().map(|op| (index, op));
+        }
     }
 
     #[inline]
-    fn push(&mut self, op: Op, exit: Option<u16>) {
+    fn push(&mut self, op: Op, exit: Option<u16>) -> usize {
         let exit = exit.map_or(0, |exit| self.exit(exit));
-        self.asm.push(op, exit);
+        self.asm.push(op, exit)
     }
 
     fn end(&mut self, id: u16, key: Value) {
         let exit = &self.graph.exits[usize::from(id)];
         match exit.to {
-            Destination::Step(_) => self.push(handlers::leave(), Some(id)),
+            Destination::Step(_) => _ = self.push(control::leave(), Some(id)),
             Destination::Block(..) => {
                 let exit = self.exit(id);
-                self.asm.stub(exit, 0);
+                self.asm.stub(exit, 0, self.loops.then_some(self.header));
             }
             Destination::Computed { .. } => {
                 let (home, pending) = (self.home(key), &self.graph.pending[exit.transfers()]);
@@ -162,7 +183,7 @@ impl Emitter<'_> {
                 let (home, exit) = (self.home(key), self.exit(id));
                 self.asm.settle(exit);
                 let dispatch = Dispatch { key: home.into(), table: 0, mask: 0 };
-                let at = self.asm.push(handlers::dispatch(home.width, dispatch), exit);
+                let at = self.asm.push(control::dispatch(home.width, dispatch), exit);
                 self.asm.exits[exit as usize].ops = (at - self.header) as u16;
             }
         }
@@ -171,14 +192,18 @@ impl Emitter<'_> {
     /// Copies an exit of the graph, with the places that its values have now.
     fn exit(&mut self, id: u16) -> u32 {
         let mut exit = self.graph.exits[usize::from(id)].clone();
-        let first = self.asm.transfers.len() as u32;
-        for pending in &self.graph.pending[exit.transfers()] {
-            let (from, plus) = match self.graph.known(pending.value) {
+        let (first, is_stub) =
+            (self.asm.transfers.len() as u32, !matches!(exit.to, Destination::Step(_)));
+        for &Pending { to, value, shift, plus } in &self.graph.pending[exit.transfers()] {
+            let (from, plus) = match self.graph.known(value) {
                 Some(constant) => (Place::NOWHERE, constant),
-                None => (self.homes[usize::from(pending.value.0)], pending.plus),
+                None if !is_stub && self.unsaved.is_some() && self.accumulator == Some(value) => {
+                    (Place { area: Area::Accumulator, ..Place::NOWHERE }, plus)
+                }
+                None => (self.home(value), plus),
             };
-            if from != pending.to || plus != 0 {
-                self.asm.transfers.push(Transfer { to: pending.to, from, plus });
+            if (from, shift, plus) != (to, 0, 0) {
+                self.asm.transfers.push(Transfer { to, from, shift, plus });
             }
         }
         exit.transfers = first..self.asm.transfers.len() as u32;
@@ -188,30 +213,43 @@ impl Emitter<'_> {
     }
 
     fn write(&mut self, to: Place, value: Value) {
-        if self.home(value) != to {
+        let known = self.graph.known(value);
+        if known.is_some() || self.home(value) != to {
             self.vacate(|home| home.overlaps(to));
-            let from = self.home(value);
-            self.asm.copy(to, from);
+            match known {
+                Some(constant) => self.asm.set(to, constant),
+                None => self.asm.copy(to, self.homes[usize::from(value.0)]),
+            }
         }
     }
 
     fn addressing(&mut self, address: Address, value: Value, width: Width) -> Addressing {
-        let Address { window, narrow, plus } = address;
+        let Address { window, narrow, scaled, plus } = address;
         let window = &self.cx.windows[usize::from(window)];
         let last = ((window.bytes.len() - width.bytes()) >> window.shift) as u64;
         let most = u64::from(u32::MAX) - if narrow { window.first } else { 0 };
         Addressing {
             address: self.source(value, if narrow { Width::W32 } else { Width::W64 }),
             narrow,
-            scaled: window.shift != 0,
+            scale: match window.shift {
+                0 if scaled => Scale::Operand,
+                0 => Scale::Nothing,
+                _ => Scale::Index,
+            },
             plus: plus - window.first as i32,
             last: last.min(most) as u32,
             start: self.cx.memory + window.bytes.start,
         }
     }
 
+    /// The place of a value, which makes sure that it is there.
     #[inline]
     fn home(&mut self, value: Value) -> Place {
+        if self.accumulator == Some(value)
+            && let Some((index, saving)) = self.unsaved.take()
+        {
+            self.asm.ops[index] = saving;
+        }
         let home = &mut self.homes[usize::from(value.0)];
         if home.area == Area::Nowhere {
             *home = self.asm.constant(self.graph.known(value).expect("a result has a home"));
@@ -221,11 +259,11 @@ impl Emitter<'_> {
 
     /// A place from which the value can be read at this width.
     #[inline]
-    fn operand(&mut self, value: Value, width: Width) -> Operand {
+    fn operand(&mut self, value: Value, width: Width) -> Place {
         if self.home(value).width < width {
             self.move_to_register(value, Width::W64);
         }
-        self.home(value).into()
+        self.home(value)
     }
 
     #[inline]
@@ -246,6 +284,23 @@ impl Emitter<'_> {
         [first, second]
     }
 
+    /// Makes an operation whose result may be left in the accumulator, if all its uses come before
+    /// the next result.
+    #[inline]
+    fn give(&mut self, width: Width, make: impl Fn(Option<Place>) -> Op) -> Op {
+        let (to, node) = (self.result(width), &self.graph[self.at]);
+        let op = make(Some(to));
+        let replaces = |at| {
+            let node = &self.graph[Value(at)];
+            node.kind.has_result() && (node.exit.is_some() || node.last_use != Value::ZERO)
+        };
+        if to == node.wish || (self.at.0 + 1..node.last_use.0).any(replaces) {
+            return op;
+        }
+        self.saving = Some(op);
+        make(None)
+    }
+
     /// Chooses the place for the result of the node in hand.
     fn result(&mut self, width: Width) -> Place {
         let wish = self.graph[self.at].wish;
@@ -253,7 +308,6 @@ impl Emitter<'_> {
             self.graph[tenant].last_use > self.at
                 && self.homes[usize::from(tenant.0)].overlaps(wish)
         };
-        self.accumulator = Some(self.at);
         if wish.area != Area::Nowhere
             && wish.width == width
             && !self.tenants.iter().any(is_in_the_way)

@@ -52,10 +52,11 @@ impl Exit {
     }
 }
 
-/// The write `to = from + plus`. All transfers of an exit read before any of them writes.
+/// The write `to = (from << shift) + plus`. All transfers of an exit read before any of them writes.
 #[derive(Clone, Copy, Debug)]
 pub struct Transfer {
     pub to: Place,
     pub from: Place,
+    pub shift: u8,
     pub plus: u64,
 }

@@ -4,11 +4,11 @@
 //!
 //! ```text
 //! v2 = lts v0 v1;  v3 = sub 0 v2;  guard v3 == 0      =>      guard !(v0 < v1)
-//! v1 = add v0 8;   v2 = load v1                       =>      v2 = load v0 + 8
+//! v1 = shl v0 3;   v2 = add v1 80;  v3 = load v2      =>      v3 = load 8 * v0 + 80
 //! ```
 
 use super::exit::Destination;
-use super::graph::{Address, Graph, Kind, Value};
+use super::graph::{Address, Graph, Kind, Node, Value};
 use super::place::Window;
 use crate::ir::{BinOp, Width};
 
@@ -22,6 +22,7 @@ pub fn fuse(graph: &mut Graph, windows: &[Window]) {
         }
         match graph[at].kind {
             Kind::Guard { op, when } => fuse_guard(graph, at, op, when),
+            Kind::Bin(BinOp::Sub) => fuse_mask(graph, at),
             Kind::Load(address) => {
                 graph[at].kind = Kind::Load(fuse_address(graph, at, address, windows));
             }
@@ -46,36 +47,60 @@ impl Graph {
     }
 }
 
-/// An exit to a step can add a constant itself, which frees the sum to be fused with an access.
+/// An exit to a step can shift and add for itself, which frees those nodes to be fused with an access.
 fn use_pending(graph: &mut Graph, exit: u16, at: Value) {
     let exit = &graph.exits[usize::from(exit)];
-    let can_add = matches!(exit.to, Destination::Step(_));
+    let can_compute = matches!(exit.to, Destination::Step(_));
     for index in exit.transfers() {
         let mut pending = graph.pending[index];
-        if can_add
-            && graph.is_unused(pending.value)
-            && let Some(sum) = graph.sum(pending.value, pending.to.width)
-        {
-            (pending.value, pending.plus) = sum;
+        if can_compute && graph.is_unused(pending.value) {
+            let width = pending.to.width;
+            (pending.value, pending.plus) =
+                graph.sum(pending.value, width).unwrap_or((pending.value, 0));
+            if graph.is_unused(pending.value)
+                && let Some(shift) = graph.shift(pending.value, width)
+            {
+                (pending.value, pending.shift) = shift;
+            }
             graph.pending[index] = pending;
         }
         graph.note_use(pending.value, at);
     }
 }
 
-fn fuse_address(graph: &mut Graph, at: Value, address: Address, windows: &[Window]) -> Address {
-    let sum = graph[at].args[0];
-    let width = graph[sum].width;
-    if width >= Width::W32
-        && graph.is_unused(sum)
-        && let Some((term, plus)) = graph.sum(sum, width)
-        && let Ok(plus) = i32::try_from(width.signed(plus))
-        && plus.checked_sub(windows[usize::from(address.window)].first as i32).is_some()
-    {
-        graph[at].args[0] = term;
-        return Address { plus, ..address };
+fn fuse_address(graph: &mut Graph, at: Value, mut address: Address, windows: &[Window]) -> Address {
+    let (mut value, window) = (graph[at].args[0], &windows[usize::from(address.window)]);
+    let width = graph[value].width;
+    if width < Width::W32 {
+        return address;
     }
+    if graph.is_unused(value)
+        && let Some((term, plus)) = graph.sum(value, width)
+        && let Ok(plus) = i32::try_from(width.signed(plus))
+        && plus.checked_sub(window.first as i32).is_some()
+    {
+        (value, address.plus) = (term, plus);
+    }
+    if graph.is_unused(value)
+        && let Some((index, count)) = graph.shift(value, width)
+        && (u32::from(count), window.shift) == (graph[at].width.shift(), 0)
+    {
+        (value, address.scaled) = (index, true);
+    }
+    graph[at].args[0] = value;
     address
+}
+
+/// Fuses a subtraction from zero with the comparison that it negates.
+fn fuse_mask(graph: &mut Graph, at: Value) {
+    use BinOp::*;
+    if let Some((Value::ZERO, bit)) = graph.parts(at, Sub, Width::W64)
+        && graph.is_unused(bit)
+        && let Node { kind: Kind::Bin(op @ (Eq | Ne | LtU | LtS)), width: Width::W64, args, .. } =
+            graph[bit]
+    {
+        (graph[at].kind, graph[at].args) = (Kind::Mask(op), args);
+    }
 }
 
 /// Leaves the guard with `Eq`, `LtU`, `LtS` or `And`.

@@ -21,6 +21,8 @@ pub struct Address {
     pub window: u16,
     /// Whether the sum wraps at 32 bits.
     pub narrow: bool,
+    /// Whether the argument is first multiplied by the size of the value.
+    pub scaled: bool,
     pub plus: i32,
 }
 
@@ -32,6 +34,8 @@ pub enum Kind {
     Read(Place),
     /// A divisor has been found not to be zero.
     Bin(BinOp),
+    /// A comparison that gives 0 or -1.
+    Mask(BinOp),
     /// The argument's low bits of this width, extended as a signed number.
     Extend(Width),
     Float(FloatOp),
@@ -72,11 +76,12 @@ pub struct Node {
     pub wish: Place,
 }
 
-/// A write that is outstanding at an exit: `to = value + plus`.
+/// A write that is outstanding at an exit: `to = (value << shift) + plus`.
 #[derive(Clone, Copy, Debug)]
 pub struct Pending {
     pub to: Place,
     pub value: Value,
+    pub shift: u8,
     pub plus: u64,
 }
 
@@ -86,6 +91,25 @@ pub struct Graph {
     /// Their transfers are ranges of `pending`.
     pub exits: Vec<Exit>,
     pub pending: Vec<Pending>,
+}
+
+impl Kind {
+    /// Whether its operation replaces the content of the accumulator.
+    pub fn has_result(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Bin(_)
+                | Mask(_)
+                | Extend(_)
+                | Float(_)
+                | Select
+                | DivideWide
+                | Depth(_)
+                | Load(_)
+                | Input
+        )
+    }
 }
 
 impl Index<Value> for Graph {
@@ -164,6 +188,13 @@ impl Graph {
         Some((a, self.known(b)?))
     }
 
+    /// What `value` shifts left and how far, if it does so by a constant at this width.
+    #[inline]
+    pub fn shift(&self, value: Value, width: Width) -> Option<(Value, u8)> {
+        let (a, b) = self.parts(value, BinOp::Shl, width)?;
+        Some((a, self.known(b).filter(|&count| count < 64)? as u8))
+    }
+
     /// The low bits of a value.
     #[inline]
     pub fn truncate(&mut self, value: Value, width: Width) -> Value {
@@ -203,6 +234,10 @@ impl Graph {
             (And, _) if self[a].width.mask() & width.mask() & !known == 0 => {
                 return self.truncate(a, width);
             }
+            (Mul, _) if known.is_power_of_two() => {
+                let count = self.constant(known.ilog2().into());
+                return self.add(Kind::Bin(Shl), width, [a, count]);
+            }
             (Sub, _) => {
                 let negated = self.constant(known.wrapping_neg() & width.mask());
                 return self.bin(Add, width, a, negated);
@@ -214,8 +249,8 @@ impl Graph {
                 }
             }
             (ShrS, 32 | 48 | 56) if width == Width::W64 => {
-                if let Some((low, count)) = self.parts(a, Shl, width)
-                    && self.known(count) == Some(known)
+                if let Some((low, count)) = self.shift(a, width)
+                    && u64::from(count) == known
                 {
                     let from = Width::ALL[((64 - known) / 8).ilog2() as usize];
                     return self.add(Kind::Extend(from), width, [low]);

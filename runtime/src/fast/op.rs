@@ -7,7 +7,7 @@ use crate::ir::{FloatOp, StackId};
 
 /// Runs the operation that it is given and those that follow. It returns null when they stop, or
 /// the next operation in a build that cannot chain them.
-pub type Handler = unsafe fn(*mut Op, *mut Context, u64, i64) -> *mut Op;
+pub type Handler = unsafe fn(*mut Op, *mut Context, u64, i64, usize) -> *mut Op;
 
 /// One operation. Its handler knows which kind of arguments it has.
 #[derive(Clone, Copy)]
@@ -160,7 +160,9 @@ impl From<Place> for Operand {
             Area::Memory => {
                 (Context::PAGES + (offset >> 24) as usize, (offset & 0xFF_FFFF) - Self::REACH)
             }
-            Area::Temps | Area::Nowhere => unreachable!("only exits use {area:?}"),
+            Area::Temps | Area::Accumulator | Area::Nowhere => {
+                unreachable!("only exits use {area:?}")
+            }
         };
         assert!((-Self::REACH..Self::REACH).contains(&offset));
         Self(offset << 8 | base as i32)

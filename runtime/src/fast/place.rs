@@ -6,6 +6,9 @@ use crate::State;
 use crate::ir::{StackId, Width};
 use crate::layout::Space;
 
+/// How many cells a trace can reach on either side of the top that a stack started with.
+pub const REACH: i32 = 64;
+
 /// What the offset of a [`Place`] is counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Area {
@@ -13,12 +16,14 @@ pub enum Area {
     Stack(StackId),
     /// The start of the guest's mapping.
     Memory,
-    /// The scratch registers, which all traces share.
+    /// Registers that all traces share, for values that find no room above the data stack.
     Registers,
     /// The pool of constants.
     Constants,
     /// The plain interpreter's temporaries, by number. Only an exit writes there.
     Temps,
+    /// The result of the last operation that had one. Only an exit to a step reads it from here.
+    Accumulator,
     /// Nothing. Reading it gives zero, and only an exit does that.
     Nowhere,
 }

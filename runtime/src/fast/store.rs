@@ -16,7 +16,7 @@ use super::assembler::{Assembler, CLOSED};
 use super::emit::emit;
 use super::exit::{Destination, Exit, Transfer};
 use super::fuse::fuse;
-use super::handlers;
+use super::handlers::{self, control};
 use super::op::{Context, Dispatch, Header, beyond, distance};
 use super::path::{Leg, MAX_BLOCKS, Outcome, Path};
 use super::place::{Area, Place, Window};
@@ -73,7 +73,7 @@ impl Store {
         let to_code_map =
             layout.code_space().map_or(0, |id| layout.code_map() - layout.space(id).base);
         Self {
-            asm: Assembler::new(),
+            asm: Assembler::new(state),
             cx: Context::new(memory, to_code_map, Window::all(state)),
             traces: Vec::new(),
             legs: Vec::new(),
@@ -102,7 +102,7 @@ impl Store {
         let Some(mut made) = translate(path, guest, &self.cx.windows) else { return &[] };
         fuse(&mut made.graph, &self.cx.windows);
         let number = self.traces.len() as u32;
-        let header = emit(&made.graph, &made.tops, number, &mut self.asm, &self.cx, &guest.state);
+        let header = emit(&made, number, &mut self.asm, &self.cx, &guest.state);
         let legs = self.legs.len()..self.legs.len() + made.legs.len();
         self.traces.push(Trace { header, legs: legs.clone(), registers: self.asm.taken });
         self.legs.extend(&made.legs);
@@ -135,7 +135,7 @@ impl Store {
         for number in wrong {
             let trace = &mut self.traces[number as usize];
             if trace.header != CLOSED {
-                self.asm.ops[trace.header] = handlers::header(Header::default());
+                self.asm.ops[trace.header] = control::header(Header::default());
                 trace.header = CLOSED;
                 let head = self.legs[trace.legs.start].block;
                 self.sites[head.0 as usize].header = CLOSED as u32;
@@ -154,7 +154,7 @@ impl Store {
         }
         // SAFETY: a site names only headers.
         let check = unsafe { &self.asm.ops[header].args.header };
-        if !handlers::admits(check, self.cx.bases[0], self.cx.bases[1]) {
+        if !check.admits(self.cx.bases[0], self.cx.bases[1]) {
             return None;
         }
         // A trace starts only while some of the slice is left, and no block costs less than a step.
@@ -210,7 +210,7 @@ impl Store {
     /// Gives the guard at `at` the stub of its exit.
     fn add_stub(&mut self, at: usize, id: u32) -> usize {
         self.asm.taken = self.traces[self.asm.exits[id as usize].trace as usize].registers;
-        let stub = self.asm.stub(id, 0);
+        let stub = self.asm.stub(id, 0, None);
         // SAFETY: only a guard has an exit that leads to a block and has no stub.
         unsafe { self.asm.ops[at].guard().stub = distance(at, stub) };
         stub
@@ -228,7 +228,7 @@ impl Store {
         };
         exit.outcome.key = Some(key);
         self.asm.exits.push(exit);
-        let jump = self.asm.stub(self.asm.exits.len() as u32 - 1, key);
+        let jump = self.asm.stub(self.asm.exits.len() as u32 - 1, key, None);
 
         let Assembler { ops, exits, slots, .. } = &mut self.asm;
         let Destination::Computed { keys } = &mut exits[id as usize].to else { unreachable!() };
@@ -266,7 +266,9 @@ impl Store {
         let exit = &mut self.asm.exits[self.asm.owners[at] as usize];
         // SAFETY: once an exit has a stub, only the jump there stops for it.
         let jump = unsafe { self.asm.ops[at].jump() };
-        jump.target = distance(at, header);
+        if header != CLOSED {
+            jump.target = distance(at, header);
+        }
         if jump.countdown >= 0 {
             return 0;
         }
@@ -288,7 +290,7 @@ impl Store {
         let exit = &self.asm.exits[id as usize];
         let transfers = &self.asm.transfers[exit.transfers()];
         let value = |transfer: &Transfer| {
-            self.read(&guest.state, transfer.from).wrapping_add(transfer.plus)
+            (self.read(&guest.state, transfer.from) << transfer.shift).wrapping_add(transfer.plus)
         };
         let values: SmallVec<[u64; 16]> = transfers.iter().map(value).collect();
         for (&Transfer { to, .. }, value) in transfers.iter().zip(values) {
@@ -352,6 +354,7 @@ impl Store {
             Area::Registers => {
                 u64::from_le(self.asm.registers[place.offset as usize / 8]) & place.width.mask()
             }
+            Area::Accumulator => self.cx.accumulator,
             Area::Nowhere => 0,
             Area::Constants | Area::Temps => unreachable!("no exit reads {place:?}"),
         }

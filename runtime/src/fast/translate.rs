@@ -24,6 +24,8 @@ pub struct Translation {
     pub tops: Vec<RangeInclusive<usize>>,
     /// The fixed addresses of the code space that it writes to, which hold no code now.
     pub stores: Vec<Range<u64>>,
+    /// Whether its end leads back to its start, with no need to offer that block to the tier.
+    pub loops: bool,
 }
 
 pub fn translate(path: &Path, guest: &Guest, windows: &[Window]) -> Option<Translation> {
@@ -87,7 +89,9 @@ impl Translator<'_> {
         let stacks = (0..).map(StackId).zip(path.tops).take(self.guest.state.stacks().len());
         let tops = stacks.map(|(id, seen)| self.cells.entry_tops(id, seen));
         let tops = tops.collect::<Option<_>>()?;
-        Some(Translation { graph: self.graph, legs: self.legs, tops, stores: self.stores })
+        let head = self.guest.code.entry(self.legs[0].block);
+        let loops = matches!(onward.0, Destination::Block(pc, how) if pc == head.block.start && !head.must_offer(how));
+        Some(Translation { graph: self.graph, legs: self.legs, tops, stores: self.stores, loops })
     }
 
     /// Translates the block. Here and below, `None` leaves the current step to the plain interpreter.
@@ -240,7 +244,12 @@ impl Translator<'_> {
     fn access(&mut self, id: u16, width: Width, at: Value, value: Option<Value>) -> Option<Value> {
         let window = Some(&self.windows[usize::from(id)]).filter(|window| window.suits(width))?;
         self.cells.expose(&window.bytes, value.is_some(), &mut self.graph);
-        let address = Address { window: id, narrow: self.graph[at].width <= Width::W32, plus: 0 };
+        let address = Address {
+            window: id,
+            narrow: self.graph[at].width <= Width::W32,
+            scaled: false,
+            plus: 0,
+        };
         Some(match value {
             Some(value) => self.fallible(Kind::Store(address), width, [at, value]),
             None => self.fallible(Kind::Load(address), width, [at]),
@@ -394,7 +403,7 @@ impl Translator<'_> {
             let value = self.temps[temp.index()];
             let to =
                 Place { area: Area::Temps, width: self.graph[value].width, offset: temp.0.into() };
-            self.graph.pending.push(Pending { to, value, plus: 0 });
+            self.graph.pending.push(Pending { to, value, shift: 0, plus: 0 });
         }
     }
 }
