@@ -60,6 +60,12 @@ impl Assembler {
         self.ops.len() - 1
     }
 
+    /// The index of the last operation, which no later move will join.
+    pub fn last(&mut self) -> usize {
+        self.end_moves(Then::Other);
+        self.ops.len() - 1
+    }
+
     #[inline]
     fn end_moves(&mut self, then: Then) {
         if !self.moves.is_empty() {
@@ -147,15 +153,15 @@ impl Assembler {
     }
 
     /// Adds the operations of an exit that leads to a block, and gives the index of the first. Its
-    /// jump stops for a sample the first time. `own` is the header of the exit's own trace, if the
-    /// exit leads back there and may be linked.
+    /// jump stops for a sample the first time. If the exit is the end of a loop, it goes on after
+    /// the operation `own`.
     pub fn stub(&mut self, id: u32, key: u64, own: Option<usize>) -> usize {
         let start = self.ops.len();
-        let own = own.filter(|_| self.exits[id as usize].shifts[..2] == [0, 0]);
         self.settle(id);
         self.end_moves(if own.is_some() { Then::Repeat } else { Then::Jump });
         let (at, exit) = (self.ops.len(), &mut self.exits[id as usize]);
         (exit.ops, exit.has_stub) = (exit.ops + (at - start) as u16, true);
+        exit.repeats = own.is_some();
         let (shifts, target) =
             ([exit.shifts[0], exit.shifts[1]], distance(at, own.unwrap_or(CLOSED)));
         let jump = Jump { shifts, cost: exit.cost(), countdown: 0, target, key };

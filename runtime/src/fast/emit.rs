@@ -42,7 +42,7 @@ pub fn emit(
         accumulator: None,
         unsaved: None,
         saving: None,
-        loops: made.loops,
+        prelude: None,
         at: Value::ZERO,
     };
     for (index, stack) in state.stacks().iter().enumerate().skip(2) {
@@ -53,15 +53,11 @@ pub fn emit(
             emitter.asm.push(check, exit);
         }
     }
-    for (node, at) in graph.nodes.iter().zip(0..) {
-        emitter.at = Value(at);
-        match node.kind {
-            Kind::Const(_) => {}
-            Kind::Write(to) => emitter.write(to, node.args[0]),
-            _ if node.exit.is_some() || !graph.is_unused(Value(at)) => emitter.node(node),
-            _ => {}
-        }
+    if made.loops {
+        emitter.nodes(true);
+        (emitter.accumulator, emitter.prelude) = (None, Some(emitter.asm.last()));
     }
+    emitter.nodes(false);
     header
 }
 
@@ -81,13 +77,27 @@ struct Emitter<'a> {
     unsaved: Option<(usize, Op)>,
     /// The same replacement for the operation in hand.
     saving: Option<Op>,
-    /// Whether the trace's end leads back to its start, and may be linked.
-    loops: bool,
+    /// If the trace is a loop, the last operation that is not repeated.
+    prelude: Option<usize>,
     /// The node in hand.
     at: Value,
 }
 
 impl Emitter<'_> {
+    /// Writes the nodes that are invariant, or the others.
+    fn nodes(&mut self, invariant: bool) {
+        for (node, at) in self.graph.nodes.iter().zip(0..) {
+            self.at = Value(at);
+            match node.kind {
+                Kind::Const(_) => {}
+                _ if node.is_invariant != invariant => {}
+                Kind::Write(to) => self.write(to, node.args[0]),
+                _ if node.exit.is_some() || node.last_use != Value::ZERO => self.node(node),
+                _ => {}
+            }
+        }
+    }
+
     fn node(&mut self, node: &Node) {
         let Node { width, args: args @ [a, b, _], .. } = *node;
         let op = match node.kind {
@@ -172,7 +182,7 @@ impl Emitter<'_> {
             Destination::Step(_) => _ = self.push(control::leave(), Some(id)),
             Destination::Block(..) => {
                 let exit = self.exit(id);
-                self.asm.stub(exit, 0, self.loops.then_some(self.header));
+                self.asm.stub(exit, 0, self.prelude);
             }
             Destination::Computed { .. } => {
                 let (home, pending) = (self.home(key), &self.graph.pending[exit.transfers()]);
@@ -182,8 +192,9 @@ impl Emitter<'_> {
                 }
                 let (home, exit) = (self.home(key), self.exit(id));
                 self.asm.settle(exit);
-                let dispatch = Dispatch { key: home.into(), table: 0, mask: 0 };
+                let dispatch = Dispatch { key: home.into(), ..Dispatch::default() };
                 let at = self.asm.push(control::dispatch(home.width, dispatch), exit);
+                self.asm.push(control::cache(), exit);
                 self.asm.exits[exit as usize].ops = (at - self.header) as u16;
             }
         }
@@ -294,7 +305,7 @@ impl Emitter<'_> {
             let node = &self.graph[Value(at)];
             node.kind.has_result() && (node.exit.is_some() || node.last_use != Value::ZERO)
         };
-        if to == node.wish || (self.at.0 + 1..node.last_use.0).any(replaces) {
+        if node.is_invariant || to == node.wish || (self.at.0 + 1..node.last_use.0).any(replaces) {
             return op;
         }
         self.saving = Some(op);

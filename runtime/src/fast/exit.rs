@@ -18,7 +18,7 @@ pub enum Destination {
     /// To this step of the exit's own block, which the plain interpreter finishes.
     Step(u16),
     /// To a return address or a computed target. Each key gets an exit of its own when it is seen,
-    /// and this counts them.
+    /// and this counts those in its table.
     Computed { keys: u32 },
 }
 
@@ -44,6 +44,8 @@ pub struct Exit {
     pub runs: u16,
     /// Whether it has operations that make its writes and then jump.
     pub has_stub: bool,
+    /// Whether that jump stays inside the trace, and so is never linked.
+    pub repeats: bool,
 }
 
 impl Exit {

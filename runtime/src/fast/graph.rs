@@ -74,6 +74,8 @@ pub struct Node {
     pub last_use: Value,
     /// A place that is later given the result, and that nothing needs from this node on.
     pub wish: Place,
+    /// Whether it runs once, before the loop that the trace is.
+    pub is_invariant: bool,
 }
 
 /// A write that is outstanding at an exit: `to = (value << shift) + plus`.
@@ -149,7 +151,15 @@ impl Graph {
         let (value, mut args) = (self.next(), [Value::ZERO; 3]);
         args[..N].copy_from_slice(&given);
         let (last_use, wish) = (Value::ZERO, Place::NOWHERE);
-        self.nodes.push(Node { kind, width, args, exit: None, last_use, wish });
+        self.nodes.push(Node {
+            kind,
+            width,
+            args,
+            exit: None,
+            last_use,
+            wish,
+            is_invariant: false,
+        });
         value
     }
 

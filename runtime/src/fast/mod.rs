@@ -5,7 +5,7 @@
 //! `interpreter.rs`, with the state exactly as that would have had it.
 //!
 //! ```text
-//! path  ->  translate (graph, cells)  ->  fuse  ->  emit (assembler, handlers)  ->  store
+//! path  ->  translate (graph, cells)  ->  fuse, hoist  ->  emit (assembler, handlers)  ->  store
 //! ```
 
 mod assembler;
@@ -15,6 +15,7 @@ mod exit;
 mod fuse;
 mod graph;
 mod handlers;
+mod hoist;
 mod op;
 mod path;
 mod place;

@@ -30,6 +30,7 @@ pub union Args {
     pub header: Header,
     pub jump: Jump,
     pub dispatch: Dispatch,
+    pub cache: Cache,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -99,8 +100,12 @@ pub struct Jump {
     pub key: u64,
 }
 
-/// Finds the jump for a key in a hash table with linear probing.
-#[derive(Clone, Copy)]
+/// An inline cache, which follows a dispatch: its first keys, each with the distance from the
+/// dispatch to its jump. The processor predicts these tests, and need not wait for the key.
+pub type Cache = [(u32, i32); 3];
+
+/// Finds the jump for a key in its cache, or else in a hash table with linear probing.
+#[derive(Clone, Copy, Default)]
 pub struct Dispatch {
     pub key: Operand,
     /// The table's first slot. A slot holds the distance from the dispatch to a jump, or 0.
@@ -139,7 +144,7 @@ macro_rules! accessors {
     };
 }
 
-accessors!(guard: Guard, jump: Jump, dispatch: Dispatch);
+accessors!(guard: Guard, jump: Jump, dispatch: Dispatch, cache: Cache);
 
 /// A place, encoded: the number of a base address in the low byte, under a signed offset.
 #[derive(Clone, Copy, Debug, Default)]

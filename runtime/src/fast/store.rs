@@ -17,6 +17,7 @@ use super::emit::emit;
 use super::exit::{Destination, Exit, Transfer};
 use super::fuse::fuse;
 use super::handlers::{self, control};
+use super::hoist::hoist;
 use super::op::{Context, Dispatch, Header, beyond, distance};
 use super::path::{Leg, MAX_BLOCKS, Outcome, Path};
 use super::place::{Area, Place, Window};
@@ -101,6 +102,9 @@ impl Store {
     pub fn add(&mut self, path: &Path, guest: &Guest) -> &[Leg] {
         let Some(mut made) = translate(path, guest, &self.cx.windows) else { return &[] };
         fuse(&mut made.graph, &self.cx.windows);
+        if made.loops {
+            hoist(&mut made.graph, &self.cx.windows, &guest.state);
+        }
         let number = self.traces.len() as u32;
         let header = emit(&made, number, &mut self.asm, &self.cx, &guest.state);
         let legs = self.legs.len()..self.legs.len() + made.legs.len();
@@ -231,9 +235,15 @@ impl Store {
         let jump = self.asm.stub(self.asm.exits.len() as u32 - 1, key, None);
 
         let Assembler { ops, exits, slots, .. } = &mut self.asm;
+        // SAFETY: only a dispatch has an exit whose destination is computed, and its cache follows it.
+        let mut cache = unsafe { ops[at + 1].cache() }.iter_mut();
+        if let (Some(free), Ok(key)) = (cache.find(|entry| entry.1 == 0), u32::try_from(key)) {
+            *free = (key, distance(at, jump));
+            return Some(jump);
+        }
         let Destination::Computed { keys } = &mut exits[id as usize].to else { unreachable!() };
         *keys += 1;
-        // SAFETY: only a dispatch has an exit whose destination is computed.
+        // SAFETY: as above.
         let mut dispatch = unsafe { *ops[at].dispatch() };
         let mut entries = SmallVec::<[i32; 8]>::from_slice(&[distance(at, jump)]);
         if *keys * 4 > dispatch.mask + 1 {
@@ -266,7 +276,7 @@ impl Store {
         let exit = &mut self.asm.exits[self.asm.owners[at] as usize];
         // SAFETY: once an exit has a stub, only the jump there stops for it.
         let jump = unsafe { self.asm.ops[at].jump() };
-        if header != CLOSED {
+        if header != CLOSED && !exit.repeats {
             jump.target = distance(at, header);
         }
         if jump.countdown >= 0 {

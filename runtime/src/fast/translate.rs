@@ -24,7 +24,8 @@ pub struct Translation {
     pub tops: Vec<RangeInclusive<usize>>,
     /// The fixed addresses of the code space that it writes to, which hold no code now.
     pub stores: Vec<Range<u64>>,
-    /// Whether its end leads back to its start, with no need to offer that block to the tier.
+    /// Whether its end leads back to its start, with every stack where it was and with no need to
+    /// offer that block to the tier.
     pub loops: bool,
 }
 
@@ -90,7 +91,8 @@ impl Translator<'_> {
         let tops = stacks.map(|(id, seen)| self.cells.entry_tops(id, seen));
         let tops = tops.collect::<Option<_>>()?;
         let head = self.guest.code.entry(self.legs[0].block);
-        let loops = matches!(onward.0, Destination::Block(pc, how) if pc == head.block.start && !head.must_offer(how));
+        let loops = self.cells.shifts() == [0; StackId::COUNT]
+            && matches!(onward.0, Destination::Block(pc, how) if pc == head.block.start && !head.must_offer(how));
         Some(Translation { graph: self.graph, legs: self.legs, tops, stores: self.stores, loops })
     }
 
@@ -382,6 +384,7 @@ impl Translator<'_> {
             period: 1,
             runs: 0,
             has_stub: false,
+            repeats: false,
         });
         (self.graph.exits.len() - 1) as u16
     }

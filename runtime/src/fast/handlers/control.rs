@@ -5,7 +5,7 @@ use std::ptr::with_exposed_provenance;
 
 use super::compute::compute;
 use super::{Cpu, FAR, IMMEDIATE, NEAR, Source, is_near, store};
-use crate::fast::op::{Args, Compute, Dispatch, Header, Jump, Op, Operand, StackArgs};
+use crate::fast::op::{Args, Cache, Compute, Dispatch, Header, Jump, Op, Operand, StackArgs};
 use crate::fast::place::Place;
 use crate::ir::Width;
 
@@ -14,7 +14,7 @@ use crate::ir::Width;
 pub enum Then {
     Other,
     Jump,
-    /// A jump to the start of its own trace that moves no stack, and so needs no entry check.
+    /// A jump to the start of its own trace that moves no stack, and so needs no check.
     Repeat,
 }
 
@@ -158,10 +158,23 @@ pub fn jump(jump: Jump, repeats: bool) -> Op {
     Op { run: choose!(run::<REPEATS>; REPEATS: bool = repeats,), args: Args { jump } }
 }
 
+/// The data of the dispatch before it, which is never run.
+pub fn cache() -> Op {
+    Op { run: stop, args: Args { cache: Cache::default() } }
+}
+
 pub fn dispatch(width: Width, dispatch: Dispatch) -> Op {
     handler!(fn run<const W: u8>(cpu) {
-        let args = &(*cpu.op).args.dispatch;
+        let (args, cache) = (&(*cpu.op).args.dispatch, &(*cpu.op.add(1)).args.cache);
         let key = cpu.get::<W>(args.key);
+        macro_rules! try_cache {
+            ($($entry:literal)*) => {$(
+                if key == cache[$entry].0 as u64 && cache[$entry].1 != 0 {
+                    return Cpu { op: cpu.op.byte_offset(cache[$entry].1 as isize), ..cpu }.jump(false);
+                }
+            )*};
+        }
+        try_cache!(0 1 2);
         let table = with_exposed_provenance::<i32>((*cpu.cx).slots).add(args.table as usize);
         let mut slot = Dispatch::hash(key);
         loop {
