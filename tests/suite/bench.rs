@@ -42,7 +42,8 @@ fn the_short_programs_run_anywhere_in_every_language_on_every_engine() {
 #[test]
 fn the_large_programs_write_what_they_should() {
     let document = document(alone(&Scratch::new(), "-w large --engine auto --runs 1 --json"));
-    assert_eq!(rows(&document, &["file", "group"]), ["editor.zs large", "self-compile.cmn large"]);
+    let files = ["depot.fth", "editor.zs", "load.fth", "self-compile.cmn"];
+    assert_eq!(rows(&document, &["file", "group"]), files.map(|file| format!("{file} large")));
 }
 
 #[test]
