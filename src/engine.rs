@@ -4,7 +4,7 @@ use std::path::{self, PathBuf};
 use std::sync::Arc;
 
 use bootlace_jit::{Delivery, Library, Options, Policy};
-use bootlace_runtime::{FileAccess, Tier};
+use bootlace_runtime::{FileAccess, Tier, Tracing};
 
 use crate::host::Functions;
 use crate::{Caller, HostError, Language, Profiling};
@@ -37,6 +37,7 @@ pub struct Engine {
     sabotaged: bool,
     delivery: Delivery,
     cache_folder: Option<PathBuf>,
+    pub(crate) tracing: Tracing,
     pub(crate) files: FileAccess,
     pub(crate) functions: Arc<Functions>,
     pub(crate) forth: Arc<bootlace_forth::Settings>,
@@ -106,6 +107,14 @@ impl Engine {
     #[must_use]
     pub fn sabotaged(self) -> Self {
         Self { sabotaged: true, ..self }
+    }
+
+    /// For Bootlace's own tests: makes the interpreter translate a path after this many runs, or with
+    /// `None` leaves everything to the plain interpreter.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn trace_after(self, runs: Option<u8>) -> Self {
+        Self { tracing: runs.map_or(Tracing::Never, Tracing::After), ..self }
     }
 
     /// Lets guests include and open the files under `folder`, and no others.

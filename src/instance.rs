@@ -101,8 +101,10 @@ impl Instance {
     pub fn with_options(module: &Module, options: &InstanceOptions) -> Result<Self, Error> {
         static MADE: AtomicU64 = AtomicU64::new(0);
         let tier = module.engine.shared_tier(&module.library);
+        let mut machine = Machine::new(module.guest(options.setup.clone())?, tier);
+        machine.set_tracing(module.engine.tracing);
         Ok(Self {
-            machine: Machine::new(module.guest(options.setup.clone())?, tier),
+            machine,
             limits: Limits::default(),
             timeout: None,
             functions: Arc::clone(&module.engine.functions),
