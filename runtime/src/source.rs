@@ -95,13 +95,15 @@ impl Source {
             false => 0,
         };
         let mut text = Vec::with_capacity(bytes.len());
-        let mut previous = 0;
-        for &byte in &bytes[skipped..] {
-            if (previous, byte) != (b'\r', b'\n') {
-                text.push(if byte == b'\r' { b'\n' } else { byte });
-            }
-            previous = byte;
+        let mut rest = &bytes[skipped..];
+        while rest.contains(&b'\r') {
+            let (line, after) =
+                rest.split_at(rest.iter().take_while(|&&byte| byte != b'\r').count());
+            text.extend_from_slice(line);
+            text.push(b'\n');
+            rest = after.strip_prefix(b"\r\n").unwrap_or(&after[1..]);
         }
+        text.extend_from_slice(rest);
         Ok(Self::verbatim(name, text))
     }
 

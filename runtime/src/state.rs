@@ -10,6 +10,8 @@ use crate::layout::{Layout, Popped, overlap};
 use crate::mapping::Mapping;
 use crate::{Fault, FaultKind, Stack};
 
+const PAGE: usize = 4096;
+
 /// A guest's spaces and stacks, in one mapping that costs nothing until it is touched.
 #[derive(Debug)]
 pub struct State {
@@ -20,8 +22,9 @@ pub struct State {
     pub(crate) scrubbed: Range<usize>,
     /// Addresses of decoded code that changed since the machine last looked.
     pub(crate) code_writes: Vec<Range<u64>>,
-    /// Whether any code has been decoded. Until then, loading a program need not touch the code map.
-    has_decoded: bool,
+    /// For each [`PAGE`] of the code space, whether code has ever been decoded from it. A write of many
+    /// bytes touches only those pages of the code map, as each costs a page fault.
+    code_pages: Vec<bool>,
     /// The work since the machine last looked at the clock. See [`Pace::WORK`].
     pub(crate) work: u64,
     /// A number that no other state has had. It is renewed when a stack starts to keep its popped
@@ -42,22 +45,32 @@ pub(crate) fn read(memory: &[u8], offset: usize, width: Width) -> u64 {
         value[..N].copy_from_slice(&memory[offset..offset + N]);
         u64::from_le_bytes(value)
     }
-    match width {
-        Width::W8 => bytes::<1>(memory, offset),
-        Width::W16 => bytes::<2>(memory, offset),
-        Width::W32 => bytes::<4>(memory, offset),
-        Width::W64 => bytes::<8>(memory, offset),
+    // Here and in `write`, a `match` would become a jump table, which is predicted less well.
+    if width > Width::W16 {
+        if width > Width::W32 { bytes::<8>(memory, offset) } else { bytes::<4>(memory, offset) }
+    } else if width > Width::W8 {
+        bytes::<2>(memory, offset)
+    } else {
+        bytes::<1>(memory, offset)
     }
 }
 
 #[inline(always)]
 pub(crate) fn write(memory: &mut [u8], offset: usize, width: Width, value: u64) {
-    let value = value.to_le_bytes();
-    match width {
-        Width::W8 => memory[offset] = value[0],
-        Width::W16 => memory[offset..offset + 2].copy_from_slice(&value[..2]),
-        Width::W32 => memory[offset..offset + 4].copy_from_slice(&value[..4]),
-        Width::W64 => memory[offset..offset + 8].copy_from_slice(&value),
+    #[inline(always)]
+    fn bytes<const N: usize>(memory: &mut [u8], offset: usize, value: u64) {
+        memory[offset..offset + N].copy_from_slice(&value.to_le_bytes()[..N]);
+    }
+    if width > Width::W16 {
+        if width > Width::W32 {
+            bytes::<8>(memory, offset, value)
+        } else {
+            bytes::<4>(memory, offset, value)
+        }
+    } else if width > Width::W8 {
+        bytes::<2>(memory, offset, value);
+    } else {
+        bytes::<1>(memory, offset, value);
     }
 }
 
@@ -78,7 +91,7 @@ impl State {
             layout,
             scrubbed,
             code_writes: Vec::new(),
-            has_decoded: false,
+            code_pages: Vec::new(),
             work: 0,
             epoch: new_epoch(),
         };
@@ -169,15 +182,20 @@ impl State {
     /// Whether a decoded block depends on any of these valid addresses of the code space.
     pub fn holds_code(&self, addresses: Range<u64>) -> bool {
         let map = &self.memory[self.layout.code_map()..];
-        let marks = &map[addresses.start as usize..addresses.end as usize];
-        self.has_decoded
-            && marks.chunks(256).any(|chunk| chunk.iter().fold(0, |any, mark| any | mark) != 0)
+        let (start, end) = (addresses.start as usize, addresses.end as usize);
+        let pages = start / PAGE..end.div_ceil(PAGE).min(self.code_pages.len());
+        pages.filter(|&page| self.code_pages[page]).any(|page| {
+            let marks = &map[start.max(page * PAGE)..end.min((page + 1) * PAGE)];
+            marks.iter().fold(0, |any, mark| any | mark) != 0
+        })
     }
 
     pub(crate) fn mark_code(&mut self, addresses: &Range<u64>, is_code: bool) {
-        self.has_decoded = true;
-        let map = &mut self.memory[self.layout.code_map()..];
-        map[addresses.start as usize..addresses.end as usize].fill(u8::from(is_code));
+        let (start, end) = (addresses.start as usize, addresses.end as usize);
+        let pages = start / PAGE..end.div_ceil(PAGE);
+        self.code_pages.resize(self.code_pages.len().max(pages.end), false);
+        pages.for_each(|page| self.code_pages[page] = true);
+        self.memory[self.layout.code_map()..][start..end].fill(u8::from(is_code));
     }
 
     /// Reads the mapping at an offset, with no guest meaning.

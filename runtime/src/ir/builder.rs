@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::{BinOp, Block, FloatOp, Inst, Pc, SpaceId, StackId, Temp, Terminator, Width};
 use crate::Fault;
 
@@ -9,6 +11,9 @@ use crate::Fault;
 #[derive(Debug)]
 pub struct Builder {
     block: Block,
+    /// The block gets these two when it is finished, so that each is allocated once and fits.
+    insts: SmallVec<[Inst; 64]>,
+    origins: SmallVec<[Pc; 64]>,
     origin: Pc,
     temps: usize,
 }
@@ -18,6 +23,7 @@ impl Builder {
     pub const HEADROOM: usize = 64;
 
     /// Starts the block at `start`.
+    #[inline]
     pub fn new(start: Pc) -> Self {
         let block = Block {
             start,
@@ -25,23 +31,26 @@ impl Builder {
             terminator: Terminator::Halt,
             origins: Vec::new(),
             faults: Vec::new(),
-            reads: Vec::new(),
+            reads: SmallVec::new(),
         };
-        Self { block, origin: start, temps: 0 }
+        Self { block, insts: SmallVec::new(), origins: SmallVec::new(), origin: start, temps: 0 }
     }
 
     /// Whether the front end must end the block before the next guest instruction.
+    #[inline]
     pub fn is_full(&self) -> bool {
         self.temps.max(self.block.faults.len()) + Self::HEADROOM > Temp::COUNT
-            || self.block.insts.len() >= 2 * Temp::COUNT
+            || self.insts.len() >= 2 * Temp::COUNT
     }
 
     /// Attributes what follows to the guest instruction at `origin`.
+    #[inline]
     pub fn at(&mut self, origin: Pc) {
         self.origin = origin;
     }
 
     /// Records that the block was decoded from these addresses of the code space.
+    #[inline]
     pub fn depends_on(&mut self, bytes: Range<u64>) {
         match self.block.reads.last_mut() {
             _ if bytes.is_empty() => {}
@@ -53,10 +62,15 @@ impl Builder {
     }
 
     /// Ends the block.
+    #[inline]
     pub fn finish(mut self, terminator: Terminator) -> Block {
-        self.block.origins.push(self.origin);
-        self.block.terminator = terminator;
-        self.block
+        self.origins.push(self.origin);
+        Block {
+            insts: self.insts.to_vec(),
+            origins: self.origins.to_vec(),
+            terminator,
+            ..self.block
+        }
     }
 
     /// Ends the block with a trap.
@@ -71,8 +85,8 @@ impl Builder {
     }
 
     fn effect(&mut self, inst: Inst) {
-        self.block.insts.push(inst);
-        self.block.origins.push(self.origin);
+        self.insts.push(inst);
+        self.origins.push(self.origin);
     }
 
     fn value(&mut self, inst: impl FnOnce(Temp) -> Inst) -> Temp {

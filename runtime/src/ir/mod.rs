@@ -15,6 +15,8 @@ mod verify;
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 pub use builder::Builder;
 pub use float::{DEFAULT_NAN, FloatOp};
 pub use listing::listing;
@@ -250,5 +252,5 @@ pub struct Block {
     /// The traps that it can raise by name.
     pub faults: Vec<Fault>,
     /// The addresses in the code space whose bytes it was decoded from.
-    pub reads: Vec<Range<u64>>,
+    pub reads: SmallVec<[Range<u64>; 1]>,
 }
