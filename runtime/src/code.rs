@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::ir::{Block, Builder, Inst, Pc, StackId, Temp, Terminator, verify};
+use crate::ir::{Block, Builder, Pc, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
 use crate::{Arrival, Frontend, Offer, State};
@@ -27,14 +27,15 @@ pub struct Entry {
     pub offer: Offer,
     /// How often a block at this address has been dropped before.
     pub rewrites: u8,
-    /// One bit for each temporary that is a literal, whose accesses need no profile.
-    pub(crate) literals: [u64; Temp::COUNT / 64],
+    /// How often the machine's loop has come to it other than forward, since `offer` was set.
+    pub(crate) arrivals: u32,
     /// How often the tier has handed control back there.
     pub(crate) resumes: u32,
 }
 
 impl Entry {
     /// An estimate of what one run of the block adds to [`crate::Guest::steps`] once it is warm.
+    #[inline]
     pub fn steps(&self) -> u64 {
         self.block.insts.len() as u64 / 4 + 1
     }
@@ -62,10 +63,8 @@ const BUCKET: u64 = 256;
 #[derive(Debug, Default)]
 pub struct Code {
     pub(crate) entries: Vec<Entry>,
-    /// The addresses that decoded calls return to.
+    /// The addresses that decoded calls return to, if there is a tier.
     pub(crate) return_sites: FxHashSet<u64>,
-    /// Whether a decoded block pushes anything else on the call stack.
-    pub(crate) stacks_data: bool,
     free: Vec<BlockId>,
     by_start: FxHashMap<Pc, BlockId>,
     by_bucket: BTreeMap<u64, SmallVec<[BlockId; 8]>>,
@@ -96,7 +95,9 @@ impl Code {
 
     /// Says when the tier is to be offered a block.
     pub fn set_offer(&mut self, id: BlockId, offer: Offer) {
-        if std::mem::replace(&mut self.entry_mut(id).offer, offer) < offer {
+        let entry = self.entry_mut(id);
+        entry.arrivals = 0;
+        if std::mem::replace(&mut entry.offer, offer) < offer {
             self.changes.push(Event::Dropped(id));
         }
     }
@@ -144,20 +145,14 @@ impl Code {
             }
             self.announce(Event::Decoded(addresses.clone()));
         }
-        let mut literals = [0; Temp::COUNT / 64];
-        for inst in &block.insts {
-            self.stacks_data |= matches!(inst, Inst::Push { stack: StackId::CALLS, .. });
-            if let Inst::Const { dst, .. } = inst {
-                literals[dst.index() / 64] |= 1 << (dst.index() % 64);
-            }
-        }
-        if let Terminator::Call { next, .. } = block.terminator {
+        if let (Terminator::Call { next, .. }, Some(_)) = (block.terminator, &self.events) {
             self.return_sites.insert(next.0);
         }
         self.by_start.insert(block.start, id);
         let rewrites = self.rewrites.get(&block.start).copied().unwrap_or(0);
         let (block, profile) = (Arc::new(block), Profile::default());
-        let entry = Entry { block, profile, offer: Offer::Sampled, rewrites, literals, resumes: 0 };
+        let entry =
+            Entry { block, profile, offer: Offer::Sampled, rewrites, arrivals: 0, resumes: 0 };
         match self.entries.get_mut(id.0 as usize) {
             Some(slot) => *slot = entry,
             None => self.entries.push(entry),

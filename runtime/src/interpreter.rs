@@ -1,7 +1,9 @@
 //! Runs one block. This file defines what the IR means.
 
+use std::hint::cold_path;
+
 use crate::code::{BlockId, Code, Entry};
-use crate::ir::{Inst, Pc, SpaceId, StackId, Target, Temp, Terminator, Width, divide_wide};
+use crate::ir::{Block, Inst, Pc, StackId, Target, Temp, Terminator, divide_wide};
 use crate::profile::callers;
 use crate::{Arrival, Device, DeviceStop, Fault, Guest, Served, State};
 
@@ -34,106 +36,109 @@ impl From<DeviceStop> for Break {
     }
 }
 
+/// Runs one instruction of a block with these `faults`, on the temporaries `t`.
+#[inline(always)]
+fn execute(
+    inst: &Inst,
+    faults: &[Fault],
+    t: &mut [u64; Temp::COUNT],
+    state: &mut State,
+    device: &mut dyn Device,
+) -> Result<(), Break> {
+    match *inst {
+        Inst::Const { dst, value } => t[dst.index()] = value,
+        Inst::Bin { op, width, dst, a, b } => {
+            let result = op.eval(width, t[a.index()], t[b.index()]);
+            t[dst.index()] = result.ok_or_else(Fault::division_by_zero)?;
+        }
+        Inst::Float { op, dst, a, b } => {
+            t[dst.index()] = op.eval(t[a.index()], t[b.index()]);
+        }
+        Inst::Select { dst, test, a, b } => {
+            t[dst.index()] = t[if t[test.index()] != 0 { a } else { b }.index()];
+        }
+        Inst::DivideWide { dst, high, low, divisor } => {
+            let result = divide_wide(t[high.index()], t[low.index()], t[divisor.index()]);
+            t[dst.index()] = result.ok_or_else(Fault::division_by_zero)?;
+        }
+        Inst::Load { space, width, dst, address } => {
+            t[dst.index()] = state.load(space, width, t[address.index()])?;
+        }
+        Inst::Store { space, width, address, value } => {
+            state.store(space, width, t[address.index()], t[value.index()])?;
+            code_intact(state)?;
+        }
+        Inst::Copy { space, to, from, len } => {
+            state.copy(space, t[to.index()], t[from.index()], t[len.index()])?;
+            code_intact(state)?;
+        }
+        Inst::Fill { space, to, value, len } => {
+            state.bytes_mut(space, t[to.index()], t[len.index()])?.fill(t[value.index()] as u8);
+            code_intact(state)?;
+        }
+        Inst::Push { stack, value } => state.push(stack, t[value.index()])?,
+        Inst::Pop { stack, dst } => t[dst.index()] = state.pop(stack)?,
+        Inst::Peek { stack, dst, depth } => t[dst.index()] = state.peek(stack, depth.into())?,
+        Inst::Poke { stack, depth, value } => state.poke(stack, depth.into(), t[value.index()])?,
+        Inst::Pick { stack, dst, depth } => t[dst.index()] = state.peek(stack, t[depth.index()])?,
+        Inst::Adjust { stack, cells } => {
+            state.set_depth(stack, state.depth(stack).wrapping_add_signed(cells.into()))?;
+        }
+        Inst::Depth { stack, dst } => t[dst.index()] = state.depth(stack),
+        Inst::SetDepth { stack, depth } => state.set_depth(stack, t[depth.index()])?,
+        Inst::Input { dst } => {
+            t[dst.index()] = state.input(device)?.map_or(0, |byte| 256 + u64::from(byte));
+        }
+        Inst::Output { value } => state.output(t[value.index()] as u8, device)?,
+        Inst::TrapIf { test, fault } => {
+            if t[test.index()] != 0 {
+                return Err(faults[usize::from(fault)].clone().into());
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Runs a block's instructions from `*step` up to `end`, and leaves `*step` at the one that broke off,
+/// if one did.
+#[inline(never)]
+fn run_steps(
+    block: &Block,
+    step: &mut usize,
+    end: usize,
+    temps: &mut [u64; Temp::COUNT],
+    state: &mut State,
+    device: &mut dyn Device,
+) -> Result<(), Break> {
+    let mut rest = block.insts[*step..end].iter();
+    while let Some(inst) = rest.next() {
+        if let Err(cause) = execute(inst, &block.faults, temps, state, device) {
+            cold_path();
+            *step = end - rest.len() - 1;
+            return Err(cause);
+        }
+    }
+    *step = end;
+    Ok(())
+}
+
 impl Guest {
-    /// Runs a block's instructions from `*step` up to `end`, and leaves `*step` at the one that
-    /// broke off, if one did.
-    #[inline(always)]
-    pub(crate) fn run_steps<const OBSERVE: bool>(
+    /// Runs a block's instructions from `*step` up to `end` or its terminator, and leaves `*step` at
+    /// the one that broke off, if one did.
+    #[inline]
+    pub(crate) fn run_steps(
         &mut self,
         id: BlockId,
         step: &mut usize,
         end: usize,
         device: &mut dyn Device,
     ) -> Result<(), Break> {
-        let Code { entries, return_sites, stacks_data, .. } = &mut self.code;
-        let Entry { block, profile, literals, .. } = &mut entries[id.0 as usize];
-        let (state, t) = (&mut self.state, &mut *self.temps);
-        let insts = &block.insts[..end.min(block.insts.len())];
-        let mut observe =
-            |step, space: SpaceId, width: Width, address: Temp, value, state: &State| {
-                let literal = literals[address.index() / 64] >> (address.index() % 64) & 1 != 0;
-                if !literal
-                    && let Some(offset) = state.layout().space(space).offset(value, width.bytes())
-                {
-                    profile.touched(
-                        step,
-                        offset..offset + width.bytes(),
-                        callers(state, |entry| !*stacks_data || return_sites.contains(&entry)),
-                    );
-                }
-            };
-        while let Some(&inst) = insts.get(*step) {
-            match inst {
-                Inst::Const { dst, value } => t[dst.index()] = value,
-                Inst::Bin { op, width, dst, a, b } => {
-                    let result = op.eval(width, t[a.index()], t[b.index()]);
-                    t[dst.index()] = result.ok_or_else(Fault::division_by_zero)?;
-                }
-                Inst::Float { op, dst, a, b } => {
-                    t[dst.index()] = op.eval(t[a.index()], t[b.index()])
-                }
-                Inst::Select { dst, test, a, b } => {
-                    t[dst.index()] = t[if t[test.index()] != 0 { a } else { b }.index()];
-                }
-                Inst::DivideWide { dst, high, low, divisor } => {
-                    let result = divide_wide(t[high.index()], t[low.index()], t[divisor.index()]);
-                    t[dst.index()] = result.ok_or_else(Fault::division_by_zero)?;
-                }
-                Inst::Load { space, width, dst, address } => {
-                    if OBSERVE {
-                        observe(*step, space, width, address, t[address.index()], state);
-                    }
-                    t[dst.index()] = state.load(space, width, t[address.index()])?;
-                }
-                Inst::Store { space, width, address, value } => {
-                    if OBSERVE {
-                        observe(*step, space, width, address, t[address.index()], state);
-                    }
-                    state.store(space, width, t[address.index()], t[value.index()])?;
-                    code_intact(state)?;
-                }
-                Inst::Copy { space, to, from, len } => {
-                    state.copy(space, t[to.index()], t[from.index()], t[len.index()])?;
-                    code_intact(state)?;
-                }
-                Inst::Fill { space, to, value, len } => {
-                    state
-                        .bytes_mut(space, t[to.index()], t[len.index()])?
-                        .fill(t[value.index()] as u8);
-                    code_intact(state)?;
-                }
-                Inst::Push { stack, value } => state.push(stack, t[value.index()])?,
-                Inst::Pop { stack, dst } => t[dst.index()] = state.pop(stack)?,
-                Inst::Peek { stack, dst, depth } => {
-                    t[dst.index()] = state.peek(stack, depth.into())?
-                }
-                Inst::Poke { stack, depth, value } => {
-                    state.poke(stack, depth.into(), t[value.index()])?
-                }
-                Inst::Pick { stack, dst, depth } => {
-                    t[dst.index()] = state.peek(stack, t[depth.index()])?
-                }
-                Inst::Adjust { stack, cells } => {
-                    state.set_depth(stack, state.depth(stack).wrapping_add_signed(cells.into()))?;
-                }
-                Inst::Depth { stack, dst } => t[dst.index()] = state.depth(stack),
-                Inst::SetDepth { stack, depth } => state.set_depth(stack, t[depth.index()])?,
-                Inst::Input { dst } => {
-                    t[dst.index()] = state.input(device)?.map_or(0, |byte| 256 + u64::from(byte));
-                }
-                Inst::Output { value } => state.output(t[value.index()] as u8, device)?,
-                Inst::TrapIf { test, fault } => {
-                    if t[test.index()] != 0 {
-                        return Err(block.faults[usize::from(fault)].clone().into());
-                    }
-                }
-            }
-            *step += 1;
-        }
-        Ok(())
+        let block = &self.code.entry(id).block;
+        run_steps(block, step, end.min(block.insts.len()), &mut self.temps, &mut self.state, device)
     }
 
-    /// Runs a block's instructions from `*step` on, and adds their accesses to its profile.
+    /// Runs a block's instructions from `*step` on, and adds their accesses of computed addresses to
+    /// its profile.
     #[inline(never)]
     pub(crate) fn run_observed(
         &mut self,
@@ -141,7 +146,29 @@ impl Guest {
         step: &mut usize,
         device: &mut dyn Device,
     ) -> Result<(), Break> {
-        self.run_steps::<true>(id, step, usize::MAX, device)
+        let Code { entries, return_sites, .. } = &mut self.code;
+        let Entry { block, profile, .. } = &mut entries[id.0 as usize];
+        let (state, temps) = (&mut self.state, &mut *self.temps);
+        let (mut is_literal, mut chain) = ([false; Temp::COUNT], None);
+        for (at, inst) in block.insts.iter().enumerate().skip(*step) {
+            match *inst {
+                Inst::Const { dst, .. } => is_literal[dst.index()] = true,
+                Inst::Load { space, width, address, .. }
+                | Inst::Store { space, width, address, .. }
+                    if !is_literal[address.index()] =>
+                {
+                    let is_return = |entry| return_sites.contains(&entry);
+                    let chain = *chain.get_or_insert_with(|| callers(state, is_return));
+                    run_steps(block, step, at, temps, state, device)?;
+                    let space = state.layout().space(space);
+                    if let Some(offset) = space.offset(temps[address.index()], width.bytes()) {
+                        profile.touched(at, offset..offset + width.bytes(), chain);
+                    }
+                }
+                _ => {}
+            }
+        }
+        run_steps(block, step, block.insts.len(), temps, state, device)
     }
 
     /// Runs a block's terminator and says where control goes.

@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::code::{BlockId, Code, Entry};
-use crate::fast::{Left, Traces};
+use crate::fast::Traces;
 use crate::fuel::Pace;
 use crate::interpreter::Break;
 use crate::ir::{Pc, StackId, Temp};
@@ -14,6 +14,11 @@ use crate::{
 /// The steps that the plain interpreter takes for an instruction, and to go on to the next block.
 const INST_STEPS: u64 = 2;
 const BLOCK_STEPS: u64 = 12;
+
+/// The tier is offered a block at least once in this many steps, so that it can install finished code.
+const TICK: u64 = 10_000;
+/// A block's arrivals in the machine's loop are sampled at each power of two, and then one in so many.
+const OFFERED_EVERY: u32 = 64;
 
 /// The first runs of each block are observed for the profile, and then one in so many of those that
 /// the plain interpreter makes.
@@ -36,7 +41,7 @@ pub struct Guest {
     pub temps: Box<[u64; Temp::COUNT]>,
     /// What is left of the current slice of fuel.
     pub fuel: u64,
-    /// A measure of the time spent interpreting for a tier. A step is roughly a nanosecond.
+    /// A measure of the time spent interpreting for a tier. A step is one operation of a trace.
     pub steps: u64,
 }
 
@@ -145,8 +150,8 @@ impl Machine {
         self.guest.drop_written_code();
         let metered = limits.any() || device.wants_ticks();
         let (guest, traces) = (&mut self.guest, &mut self.traces);
-        let mut run =
-            Run { guest, traces, device, limits, metered, pace: Pace::new(), observing: 0 };
+        let (pace, next_tick) = (Pace::new(), guest.steps + TICK);
+        let mut run = Run { guest, traces, device, limits, metered, pace, observing: 0, next_tick };
         let arrival = std::mem::replace(&mut self.arrival, Arrival::Outside);
         let Err(stop) = match self.tier.as_deref_mut() {
             Some(tier) => run.blocks::<true>(Some(tier), arrival),
@@ -173,6 +178,8 @@ struct Run<'a> {
     pace: Pace,
     /// How many more blocks the plain interpreter is to run and observe.
     observing: u32,
+    /// The [`Guest::steps`] from which the tier is offered the next block, whichever that is.
+    next_tick: u64,
 }
 
 impl Run<'_> {
@@ -207,18 +214,24 @@ impl Run<'_> {
                 {
                     arrival = Arrival::Outside;
                 }
-                if arrival != Arrival::Forward {
+                if arrival != Arrival::Forward && self.is_due(id, arrival) {
                     resume = self.offer(&mut **tier, id, arrival);
                     handed_back = matches!(resume, Some(Resume::At(..)));
                 }
             }
             let mut observes = resume.is_some();
-            if resume.is_none()
-                && (!PROFILE || self.observing == 0)
-                && let Some(Left { resume: left, sample }) =
-                    self.traces.run(self.guest, id, PROFILE)
-            {
-                (resume, self.observing) = (Some(left), sample);
+            if resume.is_none() && (!PROFILE || self.observing == 0) {
+                let steps =
+                    if PROFILE { self.next_tick.saturating_sub(self.guest.steps) } else { TICK };
+                if let Some(left) = self.traces.run(self.guest, id, steps, PROFILE) {
+                    resume = Some(left.resume);
+                    if let (Some(blocks), Resume::At(_, arrival)) = (left.sample, left.resume) {
+                        self.observing = blocks;
+                        if arrival != Arrival::Forward {
+                            self.next_tick = 0;
+                        }
+                    }
+                }
             }
             let (id, mut step) = match resume {
                 Some(Resume::At(pc, how)) => {
@@ -234,7 +247,7 @@ impl Run<'_> {
             };
             let steps = match PROFILE && observes {
                 true => self.guest.run_observed(id, &mut step, self.device),
-                false => self.guest.run_steps::<false>(id, &mut step, usize::MAX, self.device),
+                false => self.guest.run_steps(id, &mut step, usize::MAX, self.device),
             };
             match steps.and_then(|()| self.guest.run_terminator::<PROFILE>(id, self.device)) {
                 Ok(next) => {
@@ -253,10 +266,21 @@ impl Run<'_> {
         }
     }
 
+    /// Counts an arrival at a block, and says whether to offer it to the tier.
+    #[inline]
+    fn is_due(&mut self, id: BlockId, arrival: Arrival) -> bool {
+        let entry = self.guest.code.entry_mut(id);
+        entry.arrivals = entry.arrivals.wrapping_add(1);
+        entry.must_offer(arrival)
+            || entry.arrivals.is_power_of_two()
+            || entry.arrivals.is_multiple_of(OFFERED_EVERY)
+            || self.guest.steps >= self.next_tick
+    }
+
     /// Lets the tier run the guest from the start of a block.
     #[inline]
     fn offer(&mut self, tier: &mut dyn Tier, id: BlockId, arrival: Arrival) -> Option<Resume> {
-        self.guest.code.entry_mut(id).profile.called |= arrival == Arrival::Call;
+        self.next_tick = self.guest.steps + TICK;
         let resume = tier.run(self.guest, id, arrival, self.metered)?;
         self.guest.state.work += Pace::VISIT;
         self.traces.stop_recording();
@@ -347,7 +371,7 @@ impl Run<'_> {
             let next = (step..block.origins.len()).find(|&at| stale && block.origins[at] != origin);
             let flow = self
                 .guest
-                .run_steps::<false>(id, &mut step, next.unwrap_or(usize::MAX), self.device)
+                .run_steps(id, &mut step, next.unwrap_or(usize::MAX), self.device)
                 .and_then(|()| match next {
                     Some(at) => Ok((block.origins[at], Arrival::Forward)),
                     None => self.guest.run_terminator::<false>(id, self.device),

@@ -11,7 +11,6 @@ use crate::ir::StackId;
 pub type Callers = [u32; 6];
 
 /// The calls under way. Whatever else the guest keeps on its call stack is passed over, for some way.
-#[inline]
 pub(crate) fn callers(state: &State, is_return: impl Fn(u64) -> bool) -> Callers {
     const MAX_ENTRIES: usize = 16;
     let stack = &state.stacks()[StackId::CALLS.index()];
@@ -49,8 +48,6 @@ pub struct Profile {
     pub runs: u32,
     /// How often its branch was taken.
     pub taken: u32,
-    /// Whether a call has ever led to it.
-    pub called: bool,
     /// The keys of its computed target, or the addresses that it returned to, with their counts.
     /// A return is not counted again where a trace has inlined its call.
     pub targets: Vec<(u64, u32)>,
@@ -101,7 +98,8 @@ impl Profile {
     }
 
     fn find(&self, step: u16, callers: Option<Callers>) -> Result<usize, usize> {
-        self.sites.binary_search_by(|site| (site.step, &site.callers).cmp(&(step, &callers)))
+        let order = |site: &Site| site.step.cmp(&step).then_with(|| site.callers.cmp(&callers));
+        self.sites.binary_search_by(order)
     }
 
     pub(crate) fn touched(&mut self, step: usize, bytes: Range<usize>, callers: Callers) {

@@ -26,7 +26,7 @@ pub enum Arrival {
 /// When the interpreter must offer a block to the tier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Offer {
-    /// Whenever it samples the block's profile, unless the arrival is [`Arrival::Forward`].
+    /// At the first arrival that is not [`Arrival::Forward`], and then at ever fewer of them.
     Sampled,
     /// At every arrival that is not [`Arrival::Forward`].
     Entered,

@@ -90,6 +90,12 @@ impl Stack {
         Some(cell)
     }
 
+    #[inline(never)]
+    fn read(&mut self, slot: i32, graph: &mut Graph) -> Option<Value> {
+        let place = self.place(slot);
+        Some(self.cell(slot)?.get(place, graph))
+    }
+
     #[inline]
     fn each(&mut self, mut visit: impl FnMut(Place, &mut Cell)) {
         for slot in self.used.clone() {
@@ -135,15 +141,15 @@ impl<'a> Cells<'a> {
 
     // Each of these four changes nothing and gives `None` if its cell is out of reach.
 
-    #[inline]
+    #[inline(always)]
     pub fn peek(&mut self, id: StackId, depth: i32, graph: &mut Graph) -> Option<Value> {
         let stack = &mut self.stacks[id.index()];
         let slot = stack.top - 1 - depth;
-        let place = stack.place(slot);
-        Some(stack.cell(slot)?.get(place, graph))
+        // A cell whose value is known has been reached before.
+        stack.cells.get((slot + REACH) as usize)?.value.or_else(|| stack.read(slot, graph))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn poke(&mut self, id: StackId, depth: i32, value: Value, graph: &mut Graph) -> Option<()> {
         let stack = &mut self.stacks[id.index()];
         let value = graph.truncate(value, stack.width);
@@ -151,14 +157,14 @@ impl<'a> Cells<'a> {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, id: StackId, value: Value, graph: &mut Graph) -> Option<()> {
         self.poke(id, -1, value, graph)?;
         self.stacks[id.index()].top += 1;
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn adjust(&mut self, id: StackId, cells: i32) -> Option<()> {
         let stack = &mut self.stacks[id.index()];
         let top = stack.top + cells;

@@ -206,11 +206,13 @@ impl Graph {
     }
 
     /// The low bits of a value.
-    #[inline]
+    #[inline(always)]
     pub fn truncate(&mut self, value: Value, width: Width) -> Value {
-        if self[value].width <= width {
-            return value;
-        }
+        if self[value].width <= width { value } else { self.cut(value, width) }
+    }
+
+    #[inline(never)]
+    fn cut(&mut self, value: Value, width: Width) -> Value {
         match self.known(value) {
             Some(constant) => self.constant(constant & width.mask()),
             None => self.add(Kind::Bin(BinOp::Add), width, [value, Value::ZERO]),

@@ -38,7 +38,8 @@ pub enum Tracing {
 }
 
 impl Default for Tracing {
-    /// By then the plain interpreter has lost about as much time as translating takes.
+    /// By then the plain interpreter has lost about as much time as translating takes, so code that is
+    /// dropped right after costs at most twice what it would have without traces.
     fn default() -> Self {
         Self::After(12)
     }
@@ -47,24 +48,16 @@ impl Default for Tracing {
 /// Where the plain interpreter takes over from a trace.
 pub struct Left {
     pub resume: Resume,
-    /// How many blocks it should now observe, as a sample for the profile.
-    pub sample: u32,
-}
-
-/// How near a block is to starting a trace.
-#[derive(Clone, Copy, Default)]
-struct Heat {
-    runs: u16,
-    /// How often its trace has been dropped.
-    losses: u8,
+    /// If the trace has stopped for a sample of the profile, how many blocks to observe now.
+    pub sample: Option<u32>,
 }
 
 /// The traces of one guest.
 #[derive(Default)]
 pub struct Traces {
     pub tracing: Tracing,
-    /// By block.
-    heat: Vec<Heat>,
+    /// By block, the plain interpreter's runs since a trace last took it in.
+    heat: Vec<u8>,
     path: Path,
     is_recording: bool,
     /// Made with the first trace.
@@ -72,10 +65,17 @@ pub struct Traces {
 }
 
 impl Traces {
-    /// Runs traces from the start of a block that has not been paid for. `None` means that nothing
-    /// has run, and the plain interpreter must run the block and then call [`Self::ran`].
+    /// Runs traces from the start of a block that has not been paid for, and starts none after the
+    /// given `steps`. `None` means that nothing has run, and the plain interpreter must run the block
+    /// and then call [`Self::ran`].
     #[inline]
-    pub fn run(&mut self, guest: &mut Guest, id: BlockId, profiles: bool) -> Option<Left> {
+    pub fn run(
+        &mut self,
+        guest: &mut Guest,
+        id: BlockId,
+        steps: u64,
+        profiles: bool,
+    ) -> Option<Left> {
         if !guest.code.changes.is_empty() {
             self.catch_up(guest);
         }
@@ -86,7 +86,7 @@ impl Traces {
             && let Some(header) = store.header(id)
         {
             if store.suits(&guest.state) {
-                return store.run(guest, header, profiles);
+                return store.run(guest, header, steps, profiles);
             }
             self.store = None;
         }
@@ -99,18 +99,14 @@ impl Traces {
     fn warm(&mut self, guest: &Guest, id: BlockId) {
         let Tracing::After(runs) = self.tracing else { return };
         if self.heat.len() <= id.0 as usize {
-            self.heat.resize(guest.code.entries.len(), Heat::default());
+            self.heat.resize(guest.code.entries.len(), 0);
         }
         let heat = &mut self.heat[id.0 as usize];
-        heat.runs = heat.runs.saturating_add(1);
-        if heat.runs > runs.into() {
-            // Code that keeps changing waits twice as long each time, until translating it is a
-            // small part of what its runs have cost.
-            let doublings = heat.losses.max(guest.code.entry(id).rewrites).saturating_sub(1);
-            if heat.runs >> doublings.min(3) > runs.into() {
-                (heat.runs, self.is_recording) = (0, true);
-                self.path.start(guest.pc, &guest.state);
-            }
+        if *heat < runs {
+            *heat += 1;
+        } else {
+            (*heat, self.is_recording) = (0, true);
+            self.path.start(guest.pc, &guest.state);
         }
     }
 
@@ -151,7 +147,7 @@ impl Traces {
         // The plain interpreter will no longer come to these blocks by this path.
         for leg in store.add(&self.path, guest) {
             if let Some(heat) = self.heat.get_mut(leg.block.0 as usize) {
-                heat.runs = 0;
+                *heat = 0;
             }
         }
     }
@@ -162,15 +158,11 @@ impl Traces {
             if let Event::Dropped(block) = change {
                 self.is_recording = false;
                 if let Some(heat) = self.heat.get_mut(block.0 as usize) {
-                    *heat = Heat::default();
+                    *heat = 0;
                 }
             }
             if let Some(store) = &mut self.store {
-                store.invalidate(&change, |head| {
-                    if let Some(heat) = self.heat.get_mut(head.0 as usize) {
-                        heat.losses = heat.losses.saturating_add(1);
-                    }
-                });
+                store.invalidate(&change);
             }
         }
     }

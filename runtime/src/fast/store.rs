@@ -28,8 +28,6 @@ use crate::{Arrival, Guest, Resume, State};
 
 /// When there are this many operations, constants or outstanding writes, all traces are dropped.
 const MAX_ITEMS: usize = 1 << 19;
-/// The most steps between two returns to the machine's loop, where the tier gets a turn.
-const SLICE: u64 = 10_000;
 /// The runs of an exit between two samples grow from the first of these to the second, which is a
 /// prime so that it does not keep step with a loop.
 const PERIODS: Range<u16> = 7..4093;
@@ -63,6 +61,8 @@ pub struct Store {
     /// The start and the end of each fixed address in the code space that a trace writes, and the
     /// number of that trace.
     stores: BTreeSet<(u64, u64, u32)>,
+    /// Room for the values of an exit's transfers.
+    values: Vec<u64>,
     /// The [`State::epoch`] that the traces were made for.
     epoch: u64,
 }
@@ -80,6 +80,7 @@ impl Store {
             legs: Vec::new(),
             sites: Vec::new(),
             stores: BTreeSet::new(),
+            values: Vec::new(),
             epoch: state.epoch,
         }
     }
@@ -123,8 +124,8 @@ impl Store {
         &self.legs[legs]
     }
 
-    /// Drops the traces that a change has made wrong, and tells `dropped` the first block of each.
-    pub fn invalidate(&mut self, change: &Event, mut dropped: impl FnMut(BlockId)) {
+    /// Drops the traces that a change has made wrong.
+    pub fn invalidate(&mut self, change: &Event) {
         let wrong = match change {
             Event::Dropped(block) => {
                 let site = self.sites.get_mut(block.0 as usize);
@@ -143,15 +144,21 @@ impl Store {
                 trace.header = CLOSED;
                 let head = self.legs[trace.legs.start].block;
                 self.sites[head.0 as usize].header = CLOSED as u32;
-                dropped(head);
             }
         }
     }
 
     /// Runs from a trace's header, unless the stacks fail its check. The store must suit the guest,
-    /// and the guest must have the fuel for the longest path.
-    pub fn run(&mut self, guest: &mut Guest, header: usize, profiles: bool) -> Option<Left> {
-        assert!(self.epoch == guest.state.epoch);
+    /// the guest must have the fuel for the longest path, and `steps` must leave room for the blocks
+    /// of that path in 16 bits.
+    pub fn run(
+        &mut self,
+        guest: &mut Guest,
+        header: usize,
+        steps: u64,
+        profiles: bool,
+    ) -> Option<Left> {
+        assert!(self.epoch == guest.state.epoch && steps < 1 << 15);
         let memory = guest.state.memory.as_mut_ptr().expose_provenance();
         for (base, stack) in self.cx.bases.iter_mut().zip(&guest.state.stacks) {
             *base = memory + stack.top;
@@ -161,8 +168,8 @@ impl Store {
         if !check.admits(self.cx.bases[0], self.cx.bases[1]) {
             return None;
         }
-        // A trace starts only while some of the slice is left, and no block costs less than a step.
-        let budget = (SLICE.min(guest.fuel - MAX_BLOCKS as u64) << 16 | 0xFFFF) as i64;
+        // A trace starts only while some of the steps are left, and no block costs less than a step.
+        let budget = (steps.min(guest.fuel - MAX_BLOCKS as u64) << 16 | 0xFFFF) as i64;
         self.cx.budget = budget;
         let mut start = header + 1;
         loop {
@@ -212,6 +219,7 @@ impl Store {
     }
 
     /// Gives the guard at `at` the stub of its exit.
+    #[inline(never)]
     fn add_stub(&mut self, at: usize, id: u32) -> usize {
         self.asm.taken = self.traces[self.asm.exits[id as usize].trace as usize].registers;
         let stub = self.asm.stub(id, 0, None);
@@ -221,6 +229,7 @@ impl Store {
     }
 
     /// Adds the key at which a dispatch has stopped to its table, and gives the jump for that key.
+    #[inline(never)]
     fn add_key(&mut self, guest: &Guest, at: usize, id: u32) -> Option<usize> {
         let (key, mut exit) = (self.cx.accumulator, self.asm.exits[id as usize].clone());
         let block = &guest.code.entry(self.last_block(&exit)).block;
@@ -267,9 +276,16 @@ impl Store {
     }
 
     /// Links the jump that has stopped at `at` if it can be, and takes a sample if one is due. Gives
-    /// the number of blocks to observe.
+    /// the number of blocks to observe after a sample.
     #[inline]
-    fn jumped(&mut self, code: &mut Code, at: usize, pc: Pc, how: Arrival, profiles: bool) -> u32 {
+    fn jumped(
+        &mut self,
+        code: &mut Code,
+        at: usize,
+        pc: Pc,
+        how: Arrival,
+        profiles: bool,
+    ) -> Option<u32> {
         let next = code.find(pc).filter(|&next| !code.entry(next).must_offer(how));
         let next = next.and_then(|next| self.sites.get(next.0 as usize));
         let (header, blocks) = next.map_or((CLOSED, 0), |site| (site.header as usize, site.blocks));
@@ -280,11 +296,11 @@ impl Store {
             jump.target = distance(at, header);
         }
         if jump.countdown >= 0 {
-            return 0;
+            return None;
         }
         if !profiles {
             jump.countdown = i32::MAX;
-            return 0;
+            return None;
         }
         let runs = exit.next_period();
         jump.countdown = i32::from(exit.period) - 1;
@@ -292,23 +308,27 @@ impl Store {
         let (last, before) = path.split_last().expect("an exit is in a block");
         credit(code, before, runs);
         credit(code, &[Leg { outcome: exit.outcome, ..*last }], runs);
-        if runs >= OBSERVED_PERIOD { blocks } else { 0 }
+        Some(if runs >= OBSERVED_PERIOD { blocks } else { 0 })
     }
 
     /// Takes an exit to a step of its block.
+    #[inline(never)]
     fn leave(&mut self, guest: &mut Guest, id: u32, step: usize, profiles: bool) -> Left {
+        let mut values = std::mem::take(&mut self.values);
         let exit = &self.asm.exits[id as usize];
         let transfers = &self.asm.transfers[exit.transfers()];
         let value = |transfer: &Transfer| {
             (self.read(&guest.state, transfer.from) << transfer.shift).wrapping_add(transfer.plus)
         };
-        let values: SmallVec<[u64; 16]> = transfers.iter().map(value).collect();
-        for (&Transfer { to, .. }, value) in transfers.iter().zip(values) {
+        values.clear();
+        values.extend(transfers.iter().map(value));
+        for (&Transfer { to, .. }, &value) in transfers.iter().zip(&values) {
             match to.area {
                 Area::Temps => guest.temps[to.offset as usize] = value & to.width.mask(),
                 _ => guest.state.write_raw(self.offset(to), to.width, value),
             }
         }
+        self.values = values;
         self.write_tops(&mut guest.state, exit.shifts);
         self.cx.budget -= i64::from(exit.cost());
         let block = self.last_block(exit);
@@ -324,7 +344,7 @@ impl Store {
                 exit.runs = 0;
             }
         }
-        Left { resume: Resume::Within(block, step), sample: 0 }
+        Left { resume: Resume::Within(block, step), sample: None }
     }
 
     /// Goes back to before a terminator whose key names no address, so that it can trap.
@@ -350,6 +370,7 @@ impl Store {
     }
 
     /// The offset in the mapping of a stack cell or a fixed address.
+    #[inline]
     fn offset(&self, place: Place) -> usize {
         let base = match place.area {
             Area::Stack(id) => self.cx.bases[id.index()] - self.cx.memory,
@@ -358,6 +379,7 @@ impl Store {
         base.wrapping_add_signed(place.offset as isize)
     }
 
+    #[inline(always)]
     fn read(&self, state: &State, place: Place) -> u64 {
         match place.area {
             Area::Stack(_) | Area::Memory => state.read_raw(self.offset(place), place.width),

@@ -41,10 +41,13 @@ impl Device for Console {
     }
 }
 
+/// An offer, and the fuel that was left then.
+type Heard = (Pc, Arrival, u64);
+
 /// A tier that runs nothing. It logs the offers that it has asked for, and changes what it asks for.
 struct Listener {
     rng: Rng,
-    heard: Vec<(Pc, Arrival, u64)>,
+    heard: Vec<Heard>,
     /// Every address that has been offered.
     offered: BTreeSet<Pc>,
 }
@@ -79,9 +82,9 @@ impl Tier for Listener {
     }
 }
 
-/// What the profile of a block must have exactly: whether it has run, taken its branch, not taken it
-/// and been called, and its targets.
-type Exact = ([bool; 4], BTreeSet<u64>);
+/// What the profile of a block must have exactly: whether it has run, taken its branch and not taken
+/// it, and its targets.
+type Exact = ([bool; 3], BTreeSet<u64>);
 
 /// All that can be seen when a run has stopped.
 #[derive(Debug, PartialEq)]
@@ -93,7 +96,7 @@ struct Seen {
     stacks: Vec<Vec<u64>>,
     memory: Vec<Vec<u8>>,
     output: Vec<u8>,
-    heard: Option<(Vec<(Pc, Arrival, u64)>, BTreeSet<Pc>)>,
+    heard: Option<(Vec<Heard>, BTreeSet<Pc>)>,
     profile: Vec<Option<Exact>>,
 }
 
@@ -126,7 +129,7 @@ impl Trial {
             let profile = &code.entry(code.find(Pc(pc))?).profile;
             let (runs, taken) = (profile.runs, profile.taken);
             let targets = profile.targets.iter().map(|target| target.0).collect();
-            Some(([runs > 0, taken > 0, runs > taken, profile.called], targets))
+            Some(([runs > 0, taken > 0, runs > taken], targets))
         };
         Seen {
             stop,

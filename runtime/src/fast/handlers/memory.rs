@@ -143,11 +143,14 @@ pub fn bulk(copies: bool, window: u16, operands: [Place; 3]) -> Op {
             Some(with_exposed_provenance_mut::<u8>(cx.memory + window.bytes.start + index as usize))
         };
         let (Some(to), len) = (find(to), len as usize) else { return false };
-        // SAFETY: `find` gives only ranges inside the window, and the code map is as long as that.
+        // SAFETY: `find` gives only ranges inside the window. The code map is as long as that, and is
+        // followed by more than a word of padding.
         unsafe {
             if window.has_code {
-                let marks = std::slice::from_raw_parts(to.wrapping_add(cx.to_code_map), len);
-                if marks.iter().fold(0, |any, mark| any | mark) != 0 {
+                let marks = to.addr().wrapping_add(cx.to_code_map);
+                let words = (0..len / 8).fold(0, |any, word| any | load::<3>(marks + 8 * word));
+                let rest = load::<3>(marks + len / 8 * 8) & !(u64::MAX << (len % 8 * 8));
+                if words | rest != 0 {
                     return false;
                 }
             }
