@@ -182,8 +182,12 @@ impl Translator<'_> {
                 return Some(());
             }
             Inst::TrapIf { test, .. } => {
-                let test = self.get(test);
-                return self.unless(BinOp::Ne, self.graph[test].width, test, Value::ZERO);
+                // The exit needs only some true value, so the test can be fused with the guard.
+                let value = self.get(test);
+                self.temps[test.index()] = self.graph.constant(1);
+                self.unless(BinOp::Ne, self.graph[value].width, value, Value::ZERO)?;
+                self.temps[test.index()] = Value::ZERO;
+                return Some(());
             }
         };
         self.temps[dst.index()] = value;
