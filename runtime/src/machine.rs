@@ -17,15 +17,20 @@ const BLOCK_STEPS: u64 = 12;
 
 /// The tier is offered a block at least once in this many steps, so that it can install finished code.
 const TICK: u64 = 10_000;
-/// A block's arrivals in the machine's loop are sampled at each power of two, and then one in so many.
-const OFFERED_EVERY: u32 = 64;
 
-/// The first runs of each block are observed for the profile, and then one in so many of those that
-/// the plain interpreter makes.
-const FIRST_OBSERVED: u32 = 3;
+/// A block's first run is observed for the profile, and then one in so many of those that the plain
+/// interpreter makes.
 const OBSERVED_EVERY: u32 = 64;
 /// The blocks that are observed after native code has given up, to see what it did not expect.
 const OBSERVED_AFTER_EXIT: u32 = 16;
+
+/// Counts an event, and says whether it is one of a sample: those at each power of two, and then one
+/// in 256.
+#[inline]
+fn sample(count: &mut u32) -> bool {
+    *count = count.wrapping_add(1);
+    count.is_power_of_two() || count.is_multiple_of(256)
+}
 
 /// A guest program with its state and its decoded code.
 pub struct Guest {
@@ -270,10 +275,8 @@ impl Run<'_> {
     #[inline]
     fn is_due(&mut self, id: BlockId, arrival: Arrival) -> bool {
         let entry = self.guest.code.entry_mut(id);
-        entry.arrivals = entry.arrivals.wrapping_add(1);
-        entry.must_offer(arrival)
-            || entry.arrivals.is_power_of_two()
-            || entry.arrivals.is_multiple_of(OFFERED_EVERY)
+        sample(&mut entry.arrivals)
+            || entry.must_offer(arrival)
             || self.guest.steps >= self.next_tick
     }
 
@@ -289,15 +292,9 @@ impl Run<'_> {
             Resume::At(pc, _) => self.guest.code.find(pc),
             Resume::Within(block, _) => Some(block),
         };
-        self.observing = 0;
-        if let Some(block) = block {
-            // An exit that is taken all the time, such as for a service, is only sampled.
-            let resumes = &mut self.guest.code.entry_mut(block).resumes;
-            *resumes = resumes.wrapping_add(1);
-            if *resumes <= OBSERVED_EVERY || resumes.is_multiple_of(OBSERVED_EVERY) {
-                self.observing = OBSERVED_AFTER_EXIT;
-            }
-        }
+        // An exit that is taken all the time, such as for a service, is only sampled.
+        let observes = block.is_some_and(|id| sample(&mut self.guest.code.entry_mut(id).resumes));
+        self.observing = if observes { OBSERVED_AFTER_EXIT } else { 0 };
         Some(resume)
     }
 
@@ -308,7 +305,6 @@ impl Run<'_> {
         self.guest.steps += block.insts.len() as u64 * INST_STEPS + BLOCK_STEPS;
         let observes = self.observing > 0
             || self.traces.is_recording()
-            || profile.runs < FIRST_OBSERVED
             || profile.runs.is_multiple_of(OBSERVED_EVERY);
         profile.count(1, false, None);
         self.observing = self.observing.saturating_sub(1);
