@@ -12,10 +12,18 @@ pub use assembler::assemble;
 pub use engines::compare;
 pub use reader::read;
 
-/// Reads a program that can open no file, and is compiled in checked mode.
+/// An engine that opens no file, and compiles in checked mode.
+fn engine(strategy: Strategy) -> Engine {
+    Engine::new(strategy).checked(true)
+}
+
 fn module(strategy: Strategy, name: &str, bytes: &[u8]) -> Result<Module, Error> {
+    module_on(&engine(strategy), name, bytes)
+}
+
+fn module_on(engine: &Engine, name: &str, bytes: &[u8]) -> Result<Module, Error> {
     let language = Language::from_path(name).expect("the extension names a language");
-    Module::new(&Engine::new(strategy).checked(true), language, name, bytes)
+    Module::new(engine, language, name, bytes)
 }
 
 /// Whether the file is Forth source, whose compiler is a large guest program.

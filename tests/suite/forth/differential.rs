@@ -10,13 +10,17 @@ use crate::support::differential::{self, Case, Rng};
 
 #[test]
 fn the_engines_agree_on_generated_bytecode() {
-    let tally = differential::run(Language::Forth, 60, |rng| Case {
-        input: (0..rng.usize(..500)).map(|_| rng.u8(..)).collect(),
-        extension: Some("fbc"),
-        options: InstanceOptions::default().memory(1 << 16).stack_depth(256),
-        watched: std::iter::once(ORIGIN..ORIGIN + 0x4000).collect(),
-        fuel: 200_000,
-        ..Case::new(generator::program(rng))
+    let tally = differential::run(Language::Forth, 60, |rng| {
+        let (source, rewrites) = generator::program(rng);
+        Case {
+            rewrites,
+            input: (0..rng.usize(..500)).map(|_| rng.u8(..)).collect(),
+            extension: Some("fbc"),
+            options: InstanceOptions::default().memory(1 << 16).stack_depth(256),
+            watched: std::iter::once(ORIGIN..ORIGIN + 0x4000).collect(),
+            fuel: 200_000,
+            ..Case::new(source)
+        }
     });
     tally.assert_varied();
 }

@@ -57,7 +57,8 @@ struct Generator<'a> {
     rounds: u32,
 }
 
-pub fn program(rng: &mut Rng) -> Vec<u8> {
+/// A program, and bytes that may be written to its code.
+pub fn program(rng: &mut Rng) -> (Vec<u8>, Vec<(u64, u8)>) {
     let mut g = Generator {
         rng,
         code: Assembler::default(),
@@ -86,7 +87,9 @@ pub fn program(rng: &mut Rng) -> Vec<u8> {
     g.emit(&format!("dup {FIRST_DATA} +!"));
     g.code.back("loop", start);
     g.emit("unloop emit emit emit depth emit halt");
-    g.code.bytes
+    let mut rewrites: Vec<_> = g.operands.iter().map(|&at| (at, g.rng.u8(..))).collect();
+    rewrites.extend(g.opcodes.iter().map(|&at| (at, OPCODES["xor"])));
+    (g.code.bytes, rewrites)
 }
 
 impl Generator<'_> {

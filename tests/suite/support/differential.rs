@@ -2,10 +2,13 @@
 //!
 //! Each program runs under several plans for its fuel. At every stop the engines must agree on the
 //! cause, the place, the call chain, the fuel left and the output, and at the last one on memory.
-//! Most plans run in checked mode. The others run the code that users get.
+//! Most plans run in checked mode. The others run the code that users get. The plans also vary when
+//! native code arrives, have the host rewrite code at the stops, and run further instances on the
+//! native code that the first has left.
 //!
 //! `BOOTLACE_SEED` sets the first seed and `BOOTLACE_SEEDS` how many follow. The program under
-//! test is kept in `target/tmp/`, where it outlasts a crash or a hang.
+//! test is kept in `target/tmp/`, where it outlasts a crash or a hang. With `BOOTLACE_KEEP` set,
+//! the programs that pass stay there too.
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;
@@ -15,7 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use bootlace::{
-    Engine, Error, Frame, Instance, InstanceOptions, Language, Listing, Module, Profiling,
+    Engine, Error, Frame, Instance, InstanceOptions, Language, Listing, Module, Profiling, Stats,
     Strategy, Trap,
 };
 pub use fastrand::Rng;
@@ -34,6 +37,8 @@ pub struct Case {
     pub options: InstanceOptions,
     /// The guest memory to compare. Addresses out of range are allowed.
     pub watched: Vec<Range<u64>>,
+    /// Bytes of the code that the host may write while the program is stopped, with their addresses.
+    pub rewrites: Vec<(u64, u8)>,
     /// The generous limit. A program that outlasts it is never run unmetered.
     pub fuel: u64,
 }
@@ -48,6 +53,7 @@ impl Case {
             extension: None,
             options: InstanceOptions::default(),
             watched: std::iter::once(0..0x1_0000).collect(),
+            rewrites: Vec::new(),
             fuel: 1_000_000,
         }
     }
@@ -61,17 +67,20 @@ pub struct Tally {
     pub out_of_fuel: u64,
     /// The programs of which `auto` compiled a part.
     pub tiered_up: u64,
+    /// The programs of which a later instance ran the native code of an earlier one.
+    pub shared: u64,
     /// The optimiser's rules that were used.
     pub rules: BTreeSet<String>,
 }
 
 impl Tally {
-    /// Asserts that a fair share of the programs ended, and that some trapped.
+    /// Asserts that a fair share of the programs ended, and that some trapped and some were compiled.
     #[track_caller]
     pub fn assert_varied(&self) {
         let all = self.ended + self.trapped + self.out_of_fuel;
         let too_few_to_tell = all < 30;
-        assert!(too_few_to_tell || (self.ended * 5 >= all && self.trapped > 0), "{self:?}");
+        let some = [self.trapped, self.tiered_up, self.shared].iter().all(|&count| count > 0);
+        assert!(too_few_to_tell || (self.ended * 5 >= all && some), "{self:?}");
     }
 }
 
@@ -102,15 +111,29 @@ pub fn run(language: Language, seeds: u64, generate: impl Fn(&mut Rng) -> Case) 
                 kept.display(),
             );
         }
-        fs::remove_file(kept).unwrap();
+        if std::env::var_os("BOOTLACE_KEEP").is_none() {
+            fs::remove_file(kept).unwrap();
+        }
     }
     let Tally { ended, trapped, out_of_fuel, tiered_up, .. } = tally;
     println!("{ended} ended, {trapped} trapped, {out_of_fuel} out of fuel, {tiered_up} tiered up");
     tally
 }
 
-/// The fuel for each run in turn of one instance, until the program ends.
-type Plan = [Option<u64>];
+/// What the host does with one instance.
+#[derive(Debug)]
+struct Plan {
+    /// The fuel for each run in turn, until the program ends.
+    fuel: Vec<Option<u64>>,
+    /// What it writes to the code after each of those runs.
+    rewrites: Vec<Option<(u64, u8)>>,
+}
+
+impl Plan {
+    fn new(fuel: impl Into<Vec<Option<u64>>>) -> Self {
+        Self { fuel: fuel.into(), rewrites: Vec::new() }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Mode {
@@ -118,6 +141,15 @@ enum Mode {
     Checked,
     /// Checked, and keeping the listings, which name the rules that were used.
     Listed,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Settings {
+    mode: Mode,
+    /// How long native code is held back.
+    delay: u32,
+    /// Whether regions start as baseline code.
+    baseline: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -139,7 +171,7 @@ struct Outcome {
     output: Vec<u8>,
     memory: Vec<(u64, Option<Vec<u8>>)>,
     fuel_used: u64,
-    regions: u64,
+    stats: Stats,
     rules: BTreeSet<String>,
 }
 
@@ -151,75 +183,116 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn check(&self, rng: &mut Rng, tally: &mut Tally) -> Result<(), String> {
-        let whole = self.on_every_engine(&[Some(self.case.fuel)], Mode::Listed)?;
+        let generous = || Plan::new([Some(self.case.fuel)]);
+        let listed = Settings { mode: Mode::Listed, delay: 0, baseline: false };
+        let whole = self.on_every_engine(&[generous()], listed)?.remove(0);
         let ends = !matches!(whole.ending(), Ending::OutOfFuel(_));
         *match whole.ending() {
             Ending::Ended => &mut tally.ended,
             Ending::Trapped(_) => &mut tally.trapped,
             Ending::OutOfFuel(_) => &mut tally.out_of_fuel,
         } += 1;
-        tally.tiered_up += u64::from(whole.regions > 0);
-
+        tally.tiered_up += u64::from(whole.stats.regions > 0);
         tally.rules.extend(whole.rules.iter().cloned());
 
         let used = whole.fuel_used;
-        self.on_every_engine(&[Some(used.saturating_sub(1))], Mode::Plain)?;
-        self.on_every_engine(&[Some(rng.u64(..=used))], Mode::Checked)?;
-        let mut plans = vec![(slices(used, rng), Mode::Checked)];
+        let mut plain = vec![Plan::new([Some(used.saturating_sub(1))])];
+        plain.extend(ends.then(|| Plan::new([Some(rng.u64(..=used)), None])));
+        let checked = vec![Plan::new(slices(used, rng)), Plan::new([Some(rng.u64(..=used))])];
+        let mut series = vec![(plain, Mode::Plain), (checked, Mode::Checked)];
         if ends {
-            plans.push((vec![None], if rng.bool() { Mode::Plain } else { Mode::Checked }));
-            plans.push((vec![Some(rng.u64(..=used)), None], Mode::Plain));
+            let mode = if rng.bool() { Mode::Plain } else { Mode::Listed };
+            series.push((vec![Plan::new([None])], mode));
         }
-        for (plan, mode) in plans {
-            let outcome = self.on_every_engine(&plan, mode)?;
-            outcome.ends_like(&whole).map_err(|why| format!("fuel {plan:?} changes {why}"))?;
+        if !self.case.rewrites.is_empty() {
+            let fuel = slices(used, rng);
+            let rewrite = |_| rng.choice(&self.case.rewrites).copied().filter(|_| rng.u8(..4) == 0);
+            let rewrites = fuel.iter().map(rewrite).collect();
+            // The second instance is offered native code that was made from the rewritten bytes.
+            series.push((vec![Plan { fuel, rewrites }, generous()], Mode::Checked));
         }
+        let mut shared = 0;
+        for (plans, mode) in series {
+            let delay = [0, 1, rng.u32(..20), rng.u32(..2000)][rng.usize(..4)];
+            let settings = Settings { mode, delay, baseline: mode != Mode::Listed && rng.bool() };
+            for (plan, outcome) in plans.iter().zip(self.on_every_engine(&plans, settings)?) {
+                tally.rules.extend(outcome.rules.iter().cloned());
+                shared += outcome.stats.shared_regions;
+                let fuel = plan.fuel.iter().copied().sum::<Option<u64>>();
+                if plan.rewrites.is_empty() && fuel.is_none_or(|fuel| fuel >= used) {
+                    outcome.ends_like(&whole).map_err(|why| format!("{plan:?} changes {why}"))?;
+                }
+            }
+        }
+        tally.shared += u64::from(shared > 0);
         Ok(())
     }
 
-    /// The outcome on `auto`, once the engines are found to agree.
-    fn on_every_engine(&self, plan: &Plan, mode: Mode) -> Result<Outcome, String> {
-        let expected = self.on(Strategy::Interpreter, plan, mode)?;
+    /// The outcomes on `auto`, once the engines are found to agree.
+    fn on_every_engine(&self, plans: &[Plan], settings: Settings) -> Result<Vec<Outcome>, String> {
+        let expected = self.on(Strategy::Interpreter, plans, settings)?;
         let agreeing = |strategy| {
-            let outcome = self.on(strategy, plan, mode)?;
-            let mut stops = outcome.stops.iter().zip(&expected.stops).enumerate();
-            stops
-                .try_for_each(|(index, (a, b))| same(&format!("stop {index}"), a, b))
-                .and_then(|()| outcome.ends_like(&expected))
-                .map_err(|why| {
-                    format!("with fuel {plan:?}, {mode:?} {strategy:?} differs in {why}")
-                })?;
-            Ok::<_, String>(outcome)
+            let outcomes = self.on(strategy, plans, settings)?;
+            for (instance, (outcome, expected)) in outcomes.iter().zip(&expected).enumerate() {
+                let mut stops = outcome.stops.iter().zip(&expected.stops).enumerate();
+                stops
+                    .try_for_each(|(index, (a, b))| same(&format!("stop {index}"), a, b))
+                    .and_then(|()| outcome.ends_like(expected))
+                    .map_err(|why| {
+                        format!(
+                            "with {plans:?} and {settings:?}, instance {instance} on {strategy:?} \
+                             differs in {why}"
+                        )
+                    })?;
+            }
+            Ok::<_, String>(outcomes)
         };
         let (eager, mut auto) = (agreeing(Strategy::Jit)?, agreeing(Strategy::Auto)?);
-        auto.rules.extend(eager.rules);
+        auto[0].rules.extend(eager.into_iter().flat_map(|outcome| outcome.rules));
         Ok(auto)
     }
 
-    fn on(&self, strategy: Strategy, plan: &Plan, mode: Mode) -> Result<Outcome, String> {
-        let Case { source, input, options, watched, .. } = self.case;
-        let mut engine = Engine::new(strategy).checked(mode != Mode::Plain);
+    /// Carries out each plan on a new instance of one module.
+    fn on(
+        &self,
+        strategy: Strategy,
+        plans: &[Plan],
+        settings: Settings,
+    ) -> Result<Vec<Outcome>, String> {
+        let Settings { mode, delay, baseline } = settings;
+        let mut engine = Engine::new(strategy)
+            .checked(mode != Mode::Plain)
+            .deliver_after(delay)
+            .baseline(baseline);
         if mode == Mode::Listed {
             engine = engine.profile(Profiling::default().listings(Listing::Optimised));
         }
-        let mut instance = Module::new(&engine, self.language, &self.name, source)
-            .and_then(|module| Instance::with_options(&module, options))
-            .map_err(|error| format!("it does not start on {strategy:?}: {error}"))?;
+        Module::new(&engine, self.language, &self.name, &self.case.source)
+            .and_then(|module| plans.iter().map(|plan| self.carry_out(&module, plan)).collect())
+            .map_err(|error| format!("it fails on {strategy:?}: {error}"))
+    }
+
+    fn carry_out(&self, module: &Module, plan: &Plan) -> Result<Outcome, Error> {
+        let Case { input, options, watched, .. } = self.case;
+        let mut instance = Instance::with_options(module, options)?;
         let (mut input, mut output) = (input.as_slice(), Vec::new());
         let (mut stops, mut fuel_used) = (Vec::new(), 0);
-        for &fuel in plan {
+        for (run, &fuel) in plan.fuel.iter().enumerate() {
             instance.set_fuel(fuel);
             let ending = match instance.run_with(&mut input, &mut output) {
                 Ok(()) => Ending::Ended,
                 Err(Error::Trap(trap)) => Ending::Trapped(trap),
                 Err(Error::OutOfFuel) => Ending::OutOfFuel(instance.location()),
-                Err(error) => return Err(format!("it fails on {strategy:?}: {error}")),
+                Err(error) => return Err(error),
             };
             let goes_on = matches!(ending, Ending::OutOfFuel(_));
             fuel_used += fuel.zip(instance.fuel()).map_or(0, |(given, left)| given - left);
             stops.push(Stop { ending, fuel_left: instance.fuel(), output_len: output.len() });
             if !goes_on {
                 break;
+            }
+            if let Some(&Some((address, byte))) = plan.rewrites.get(run) {
+                instance.write_memory(address, &[byte])?;
             }
         }
         let mut memory = Vec::new();
@@ -234,8 +307,8 @@ impl Trial<'_> {
             let names = listing.rsplit_once("; rules:").map_or("", |(_, names)| names);
             names.split_whitespace().map(String::from).collect::<Vec<_>>()
         });
-        let (rules, regions) = (rules.collect(), instance.stats().regions);
-        Ok(Outcome { stops, output, memory, fuel_used, regions, rules })
+        let (rules, stats) = (rules.collect(), instance.stats());
+        Ok(Outcome { stops, output, memory, fuel_used, stats, rules })
     }
 }
 

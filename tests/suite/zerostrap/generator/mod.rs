@@ -101,7 +101,10 @@ pub fn case(rng: &mut Rng, size: u32) -> Case {
         rng,
     };
     generator.program(size);
-    let source = generator.text;
+    let Generator { text: source, sites, .. } = generator;
+    let rewrites = sites.into_iter().flat_map(|(address, characters)| {
+        characters.bytes().map(move |character| (address.into(), character))
+    });
 
     let options = InstanceOptions::default().memory(memory).stack_depth(depth);
     let stack = call_stack(source.len(), &options);
@@ -115,6 +118,7 @@ pub fn case(rng: &mut Rng, size: u32) -> Case {
             long_text..long_text + source.len() as u64,
         ],
         options,
+        rewrites: rewrites.collect(),
         fuel: 600_000,
         ..Case::new(source)
     }
