@@ -97,7 +97,7 @@ fn convention(job: &Job) -> Convention {
 fn optimise(job: &Job) -> Result<Optimised, Setback> {
     let translation = translate::translate(job);
     let mut function = translation.function;
-    let size = function.optimise();
+    let size = function.optimise(job.request.baseline);
     let bulk = size + 10 * function.exits.len();
     if let Some(better) = revise(job, size, bulk) {
         return Err(Setback::Retry(better));

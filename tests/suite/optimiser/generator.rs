@@ -295,13 +295,15 @@ impl Generator<'_> {
         let (from, to) = if step > 0 { (first, last) } else { (last, first) };
         self.loops += 1;
         let is_byte = self.one_in(4);
-        let mut body: Vec<_> =
-            (0..self.pick(&[1, 1, 1, 2, 3])).map(|_| self.array_statement(is_byte)).collect();
-        if self.one_in(5) {
+        let scanned = self.one_in(5).then(|| self.scanned(is_byte));
+        let count =
+            if scanned.is_some() { self.pick(&[0, 0, 0, 1]) } else { self.pick(&[1, 1, 1, 2, 3]) };
+        let mut body: Vec<_> = (0..count).map(|_| self.array_statement(is_byte, 2)).collect();
+        if self.one_in(6) {
             body.extend(self.statement(nesting - 1));
         }
         self.loops -= 1;
-        if self.rng.bool() {
+        if scanned.is_none() && self.rng.bool() {
             return vec![Count { counter, from, to, step, body }];
         }
         let stride = match self.one_in(4) && step > 0 {
@@ -315,10 +317,28 @@ impl Generator<'_> {
             true => binary(variable(counter), comparison, to),
             false => binary(to, comparison, variable(counter)),
         };
+        let test = scanned.into_iter().fold(test, |test, scanned| binary(test, "&", scanned));
+        let total = self.rng.usize(VARIABLES);
         vec![
             Set(counter, from),
             if self.rng.bool() { While(test, body) } else { Repeat(body, test) },
+            Set(total, binary(variable(total), "+", variable(counter))),
         ]
+    }
+
+    /// A flag that depends on a walking element, and is 1 for most.
+    fn scanned(&mut self, is_byte: bool) -> Rc<Expr> {
+        let element = load(self.walking(is_byte));
+        match self.rng.u8(..4) {
+            0 => binary(element, "!=", variable(self.rng.usize(VARIABLES))),
+            1 => binary(
+                binary(element, "&", number(31)),
+                "!=",
+                binary(variable(ROUND), "&", number(31)),
+            ),
+            2 => binary(binary(element, "&", number(63)), "u<", number(self.rng.i64(50..64))),
+            _ => binary(element, "!=", load(self.walking(is_byte))),
+        }
     }
 
     /// An element whose index follows the counter of the innermost loop.
@@ -358,8 +378,22 @@ impl Generator<'_> {
         }
     }
 
-    /// Fills, copies, maps or sums.
-    fn array_statement(&mut self, is_byte: bool) -> Statement {
+    /// Fills, copies, maps or sums, perhaps in only some rounds.
+    fn array_statement(&mut self, is_byte: bool, nesting: u32) -> Statement {
+        if self.one_in(6) {
+            let [tested, term] = [(); 2].map(|()| load(self.walking(is_byte)));
+            let test = binary(tested, self.pick(&OPERATORS[9..TOTAL]), self.constant());
+            let (total, operator) = (self.rng.usize(VARIABLES), self.pick(&["+", "-", "^", "&"]));
+            return If(test, vec![Set(total, binary(variable(total), operator, term))], Vec::new());
+        }
+        if nesting > 0 && self.one_in(5) {
+            let (a, b) = (self.lanes(1, is_byte), self.lanes(0, is_byte));
+            let test = binary(a, self.pick(&OPERATORS[9..TOTAL]), b);
+            let [yes, no] = [1, self.rng.usize(..2)].map(|count| {
+                (0..count).map(|_| self.array_statement(is_byte, nesting - 1)).collect()
+            });
+            return If(test, yes, no);
+        }
         let (target, depth) = (self.rng.usize(VARIABLES), self.rng.u32(..3));
         let value = self.lanes(depth, is_byte);
         match self.rng.u8(..8) {

@@ -108,14 +108,18 @@ impl<'a> Lowering<'a, '_> {
                 self.b.ins().jump(to, &args);
             }
             End::Branch(test, first, second) => {
-                if let Some((_, args)) = self.back_edge(*first) {
+                let back_edge = self.back_edge(*first);
+                if let Some((_, args)) = back_edge {
                     self.make_before_counters(*test, args);
                 }
-                let test = self.value(*test);
+                // Cranelift lays out a branch's second block next, so the arms change places.
+                let test =
+                    if back_edge.is_some() { self.value(*test) } else { self.opposite(*test) };
                 self.make_common([*first, *second]);
                 self.latches[second.0 as usize] = Some(*first);
                 let (first, second) = (self.arm(*first), self.arm(*second));
-                self.b.ins().brif(test, first.0, &first.1, second.0, &second.1);
+                let (yes, no) = if back_edge.is_some() { (first, second) } else { (second, first) };
+                self.b.ins().brif(test, yes.0, &yes.1, no.0, &no.1);
             }
             End::Switch(key, cases, default) => self.switch(*key, cases, *default),
             End::Exit(exit) => {

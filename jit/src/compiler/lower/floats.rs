@@ -17,7 +17,7 @@ use crate::compiler::ssa::{Def, Helper, Value};
 #[derive(Clone, Copy)]
 pub struct FloatUnit {
     /// They give the NaNs that the interpreter does.
-    exact_nans: bool,
+    pub exact_nans: bool,
     /// There are some that round to an integer.
     rounds: bool,
 }
@@ -100,19 +100,10 @@ impl Lowering<'_, '_> {
     /// `result`, or what the interpreter gives if that is a NaN.
     fn mend_nan(&mut self, op: FloatOp, operands: [ir::Value; 2], result: ir::Value) -> ir::Value {
         let ty = self.b.func.dfg.value_type(result);
-        let (rare, next) = (self.b.create_block(), self.b.create_block());
-        let mended = self.b.append_block_param(next, ty);
-        self.b.set_cold_block(rare);
-        if self.b.current_block().is_some_and(|block| self.b.func.layout.is_cold(block)) {
-            self.b.set_cold_block(next);
-        }
         let is_nan = self.b.ins().fcmp(FloatCC::Unordered, result, result);
-        self.b.ins().brif(is_nan, rare, &[], next, &[result.into()]);
-        self.b.switch_to_block(rare);
-        let exact = self.call_float(op, operands);
-        let exact = self.convert(exact, ty);
-        self.b.ins().jump(next, &[exact.into()]);
-        self.b.switch_to_block(next);
-        mended
+        self.rarely(is_nan, result, |this| {
+            let exact = this.call_float(op, operands);
+            this.convert(exact, ty)
+        })
     }
 }

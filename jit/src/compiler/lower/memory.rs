@@ -3,23 +3,41 @@
 use bootlace_runtime::ir::Width;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
+use rustc_hash::FxHashSet;
 
 use super::{Lowering, memory_type, unchecked};
-use crate::compiler::ssa::{Address, Value};
+use crate::compiler::ssa::{Address, Def, Effect, Function, Kind, Value};
+
+/// The parameters and loaded values that are used as indices. They are kept in 64 bits, as Cranelift
+/// would otherwise extend them anew for each access.
+pub fn indices(f: &Function) -> FxHashSet<Value> {
+    let effects = f.blocks.iter().flat_map(|block| &block.effects);
+    let indices = effects.filter_map(Effect::address).filter_map(|at| Some(f.source(at.index?)));
+    indices
+        .filter(|index| f.def(*index) == Def::Pinned && !f.blocks[0].params.contains(index))
+        .collect()
+}
 
 impl Lowering<'_, '_> {
     pub(super) fn load(&mut self, dst: Value, width: Width, at: Address) -> ir::Value {
         let ((base, offset), ty) = (self.address(at), self.best_type(dst));
         match width {
+            _ if let Kind::Vector(lane) = self.source.kind(dst) => {
+                self.load_vector(lane, width, (base, offset))
+            }
             Width::W8 => self.b.ins().uload8(I64, unchecked(), base, offset),
             Width::W16 => self.b.ins().uload16(I64, unchecked(), base, offset),
+            Width::W32 if ty == I64 => self.b.ins().uload32(unchecked(), base, offset),
             Width::W32 | Width::W64 => self.b.ins().load(ty, unchecked(), base, offset),
         }
     }
 
     pub(super) fn store(&mut self, width: Width, at: Address, value: Value) {
-        let is_float = width == Width::W64 && self.source.is_float(value);
-        let ty = if is_float { F64 } else { memory_type(width) };
+        let ty = match self.source.kind(value) {
+            Kind::Float if width == Width::W64 => F64,
+            Kind::Vector(_) => self.best_type(value),
+            _ => memory_type(width),
+        };
         let ((base, offset), value) = (self.address(at), self.operand(value, ty));
         self.b.ins().store(unchecked(), value, base, offset);
     }

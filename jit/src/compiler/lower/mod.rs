@@ -7,6 +7,7 @@ mod control;
 mod floats;
 mod memory;
 mod values;
+mod vectors;
 
 use bootlace_runtime::ir::{Pc, Width};
 use cranelift_codegen::ir::types::{I32, I64};
@@ -57,6 +58,7 @@ struct Lowering<'a, 'b> {
     float_unit: floats::FloatUnit,
     mapping: ir::Value,
     schedule: &'a Schedule,
+    indices: FxHashSet<Value>,
     /// The block in hand.
     here: BlockId,
     /// For each value, the blocks that have made it.
@@ -116,6 +118,7 @@ pub fn function(
         float_unit: floats::FloatUnit::of(isa),
         mapping,
         schedule: &schedule,
+        indices: memory::indices(source),
         here: BlockId(0),
         made: vec![SmallVec::new(); source.value_count()],
         log: Vec::new(),

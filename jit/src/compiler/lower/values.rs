@@ -4,16 +4,29 @@
 use std::cmp::Ordering;
 
 use bootlace_runtime::ir::{BinOp, Width};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::vectors::vector_type;
 use super::{Lowering, register};
-use crate::compiler::ssa::{BlockId, Def, Value};
+use crate::compiler::ssa::{BlockId, Def, Kind, Value};
 
 type Values = SmallVec<[Value; 16]>;
+
+pub fn condition(op: BinOp) -> Option<IntCC> {
+    Some(match op {
+        BinOp::Eq => IntCC::Equal,
+        BinOp::Ne => IntCC::NotEqual,
+        BinOp::LtU => IntCC::UnsignedLessThan,
+        BinOp::LeU => IntCC::UnsignedLessThanOrEqual,
+        BinOp::LtS => IntCC::SignedLessThan,
+        BinOp::LeS => IntCC::SignedLessThanOrEqual,
+        _ => return None,
+    })
+}
 
 impl Lowering<'_, '_> {
     /// The integer type that holds a value.
@@ -23,7 +36,12 @@ impl Lowering<'_, '_> {
 
     /// The type in which a value is best kept.
     pub(super) fn best_type(&self, value: Value) -> Type {
-        if self.source.is_float(value) { F64 } else { self.type_of(value) }
+        match self.source.kind(value) {
+            Kind::Integer if self.indices.contains(&value) => I64,
+            Kind::Integer => self.type_of(value),
+            Kind::Float => F64,
+            Kind::Vector(lane) => vector_type(lane),
+        }
     }
 
     /// Says where a value is from here on.
@@ -96,6 +114,11 @@ impl Lowering<'_, '_> {
                 Def::Bin(op, width, a, b) => {
                     self.shorter(op, width, a, b).unwrap_or_else(|| self.binary(op, width, a, b))
                 }
+                Def::Select(test, a, b) if self.source.is_unlikely(test) => {
+                    let ty = self.best_type(value);
+                    let (test, a, b) = (self.value(test), self.operand(a, ty), self.operand(b, ty));
+                    self.rarely(test, b, |_| a)
+                }
                 Def::Select(test, a, b) => {
                     let ty = self.best_type(value);
                     let (test, a, b) = (self.value(test), self.operand(a, ty), self.operand(b, ty));
@@ -103,9 +126,46 @@ impl Lowering<'_, '_> {
                 }
                 Def::Division(.., result) => self.value(result),
                 Def::Float(op, a, b) => self.float(op, a, b),
+                Def::Vector(op, lane, a, b) => self.vector(op, lane, a, b),
                 def => unreachable!("{def:?} is not an operation"),
             };
             self.define(value, lowered);
+        }
+    }
+
+    /// `usual`, or if `test` is not 0 what `rare` makes, out of line.
+    pub(super) fn rarely(
+        &mut self,
+        test: ir::Value,
+        usual: ir::Value,
+        rare: impl FnOnce(&mut Self) -> ir::Value,
+    ) -> ir::Value {
+        let (aside, next) = (self.b.create_block(), self.b.create_block());
+        let result = self.b.append_block_param(next, self.b.func.dfg.value_type(usual));
+        self.b.set_cold_block(aside);
+        if self.b.current_block().is_some_and(|block| self.b.func.layout.is_cold(block)) {
+            self.b.set_cold_block(next);
+        }
+        self.b.ins().brif(test, aside, &[], next, &[usual.into()]);
+        self.b.switch_to_block(aside);
+        let other = rare(self);
+        self.b.ins().jump(next, &[other.into()]);
+        self.b.switch_to_block(next);
+        result
+    }
+
+    /// A lowered value that is not 0 exactly if `flag` is 0.
+    pub(super) fn opposite(&mut self, flag: Value) -> ir::Value {
+        match self.source.def(flag) {
+            Def::Bin(op, width, a, b) if let Some(condition) = condition(op) => {
+                let [a, b] = [a, b].map(|operand| self.operand(operand, register(width)));
+                self.b.ins().icmp(condition.complement(), a, b)
+            }
+            Def::Bin(BinOp::Xor, _, a, one) if self.as_constant(one) == Some(1) => self.value(a),
+            _ => self.inverse_float_comparison(flag).unwrap_or_else(|| {
+                let flag = self.value(flag);
+                self.b.ins().icmp_imm_u(IntCC::Equal, flag, 0)
+            }),
         }
     }
 
@@ -141,12 +201,8 @@ impl Lowering<'_, '_> {
         if let Some(constant) = self.as_constant(value) {
             return self.constant(ty, constant);
         }
-        let width = Width::ALL[ty.bytes().ilog2() as usize];
-        let value = self.value(if width == Width::W64 {
-            value
-        } else {
-            self.source.unmasked(value, width)
-        });
+        let narrow = Width::ALL[..3].get(ty.bytes().ilog2() as usize);
+        let value = self.value(narrow.map_or(value, |&width| self.source.unmasked(value, width)));
         self.convert(value, ty)
     }
 
@@ -155,6 +211,9 @@ impl Lowering<'_, '_> {
         let from = self.b.func.dfg.value_type(value);
         if from == ty {
             return value;
+        }
+        if from.is_vector() {
+            return self.bitcast(value, ty);
         }
         if from.is_float() {
             value = self.bitcast(value, from.as_int());
@@ -267,12 +326,7 @@ impl Lowering<'_, '_> {
                 self.b.ins().sshr(a, count)
             }
             BinOp::ShrS => ins.sshr(a, b),
-            BinOp::Eq => ins.icmp(IntCC::Equal, a, b),
-            BinOp::Ne => ins.icmp(IntCC::NotEqual, a, b),
-            BinOp::LtU => ins.icmp(IntCC::UnsignedLessThan, a, b),
-            BinOp::LeU => ins.icmp(IntCC::UnsignedLessThanOrEqual, a, b),
-            BinOp::LtS => ins.icmp(IntCC::SignedLessThan, a, b),
-            BinOp::LeS => ins.icmp(IntCC::SignedLessThanOrEqual, a, b),
+            _ => ins.icmp(condition(op).expect("only comparisons are left"), a, b),
         }
     }
 }

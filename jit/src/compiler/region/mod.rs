@@ -13,7 +13,6 @@ pub mod liveness;
 pub mod outline;
 mod rotate;
 pub mod shape;
-mod unroll;
 
 use std::sync::Arc;
 
@@ -213,7 +212,7 @@ pub fn build(guest: &mut Guest, request: &Request) -> Option<(Vec<Node>, Plan)> 
     let mut hazards = Hazards::default();
     for _ in 0..MAX_ROUNDS {
         let nodes = shape::order(discover::nodes(guest, request, &hazards), request.loop_only);
-        let nodes = if request.baseline { nodes } else { unroll::unroll(rotate::rotate(nodes)) };
+        let nodes = if request.baseline { nodes } else { rotate::rotate(nodes) };
         if let Some(plan) = alias::plan(guest, request, &nodes, &mut hazards) {
             return Some((nodes, plan));
         }

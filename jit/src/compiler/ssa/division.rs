@@ -176,11 +176,27 @@ impl Function {
         }
     }
 
+    fn is_square(&self, value: Value) -> bool {
+        matches!(self.def(value), Def::Bin(Mul, _, a, b) if a == b)
+    }
+
+    /// Whether a flag is 1 only after an overflow, so that a branch on it is well predicted.
+    pub fn is_unlikely(&self, flag: Value) -> bool {
+        matches!(self.def(flag), Def::Bin(LtS, _, a, b)
+            if self.is_square(a) && self.as_constant(b) == Some(0))
+    }
+
     fn signed_quotient(&mut self, width: Width, x: Value, divisor: i64) -> Value {
         let (size, magnitude) = (width.bits(), divisor.unsigned_abs());
         let log = (magnitude - 1).ilog2() + 1;
         let sign = self.bin_constant(ShrS, width, x, (size - 1).into());
-        let quotient = if magnitude.is_power_of_two() {
+        let quotient = if magnitude.is_power_of_two() && self.is_square(x) {
+            self.note(Rule::DivideSquare);
+            let overflows = self.bin_constant(LtS, width, x, 0);
+            let raised = self.bin_constant(Add, width, x, magnitude - 1);
+            let biased = self.select(overflows, raised, x);
+            self.bin_constant(ShrS, width, biased, log.into())
+        } else if magnitude.is_power_of_two() {
             let bias = self.bin_constant(ShrU, width, sign, (size - log).into());
             let biased = self.bin(Add, width, x, bias);
             self.bin_constant(ShrS, width, biased, log.into())

@@ -10,7 +10,7 @@
 use bootlace_runtime::ir::FloatOp::{self, *};
 use bootlace_runtime::ir::Width::{W32, W64};
 
-use super::{BlockId, Def, Effect, End, Function, Helper, Rule, Value};
+use super::{BlockId, Def, Effect, End, Function, Helper, Kind, Rule, Value};
 
 const FRACTION: u64 = (1 << 52) - 1;
 
@@ -52,7 +52,7 @@ impl Function {
 
     /// Whether a value is best kept in a float register, as far as is known so far.
     pub fn is_float(&self, value: Value) -> bool {
-        self.floats.get(self.source(value).index()).is_some_and(|&is_float| is_float)
+        self.kind(value) == Kind::Float
     }
 
     /// Says whether that is news. A value that integer arithmetic makes stays where it is.
@@ -63,16 +63,16 @@ impl Function {
             def => matches!(def, Def::Pinned | Def::Select(..)),
         };
         let is_given = self.blocks.first().is_some_and(|entry| entry.params.contains(&value));
-        if !can_be || is_given || self.width(value) != W64 {
-            return false;
+        let is_news = can_be && !is_given && self.width(value) == W64 && !self.is_float(value);
+        if is_news {
+            self.set_kind(value, Kind::Float);
         }
-        self.floats.resize(self.value_count(), false);
-        !std::mem::replace(&mut self.floats[value.index()], true)
+        is_news
     }
 
     /// Makes floats of the parameters, selects and loads that floats flow through.
     pub(super) fn spread_floats(&mut self) {
-        if self.floats.is_empty() {
+        if self.kinds.is_empty() {
             return;
         }
         let mut flows = Vec::new();

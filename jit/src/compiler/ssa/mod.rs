@@ -10,6 +10,7 @@ mod arithmetic;
 mod bitwise;
 mod bounds;
 mod checks;
+mod counted;
 mod counters;
 mod division;
 mod floats;
@@ -71,8 +72,35 @@ pub enum Def {
     Division(BinOp, Width, [Value; 2], Value),
     /// An operation that processors have. One with a single operand has it twice.
     Float(FloatOp, Value, Value),
+    /// An operation on vectors with lanes of this width. One with a single operand has it twice.
+    Vector(VectorOp, Width, Value, Value),
     /// A parameter that turned out to have one source.
     Copy(Value),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum VectorOp {
+    /// A comparison gives all ones or 0. A shift's count is an ordinary constant.
+    Integer(BinOp),
+    Float(FloatOp),
+    /// The low bits of an ordinary value, in every lane.
+    Splat,
+    /// A constant times the number of each lane.
+    Steps,
+    /// One lane, as an ordinary value.
+    Lane(u8),
+    /// The flag that says that no lane is 0.
+    All,
+}
+
+/// The kind of register that a value is kept in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    #[default]
+    Integer,
+    Float,
+    /// A load or a store of it moves one element for each lane.
+    Vector(Width),
 }
 
 impl Def {
@@ -80,7 +108,9 @@ impl Def {
     pub fn operands(self) -> impl Iterator<Item = Value> {
         let list = match self {
             Self::Const(_) | Self::Pinned => [None; 3],
-            Self::Bin(_, _, a, b) | Self::Float(_, a, b) => [Some(a), Some(b), None],
+            Self::Bin(_, _, a, b) | Self::Float(_, a, b) | Self::Vector(_, _, a, b) => {
+                [Some(a), Some(b), None]
+            }
             Self::Select(test, a, b) => [Some(test), Some(a), Some(b)],
             Self::Copy(source) | Self::Division(.., source) => [Some(source), None, None],
         };
@@ -99,17 +129,37 @@ impl Def {
     }
 }
 
+/// A part of the mapping.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Area {
+    /// The fixed addresses that are held in registers. Each is accessed only as a whole.
+    Cell,
+    Stack,
+    Other,
+    /// A stack or the other memory.
+    Either,
+}
+
 /// An offset in the mapping: `(index << shift) + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Address {
     pub index: Option<Value>,
     pub shift: u32,
     pub offset: i64,
+    pub area: Area,
 }
 
 impl Address {
+    /// Whether two accesses of one region may overlap, whatever their indices are.
+    pub fn may_overlap(self, other: Self) -> bool {
+        match (self.area, other.area) {
+            (Area::Cell, _) | (_, Area::Cell) => self == other,
+            (a, b) => a == b || a == Area::Either || b == Area::Either,
+        }
+    }
+
     pub fn fixed(offset: usize) -> Self {
-        Self { index: None, shift: 0, offset: offset as i64 }
+        Self { index: None, shift: 0, offset: offset as i64, area: Area::Other }
     }
 }
 
@@ -202,6 +252,14 @@ impl Effect {
         }
     }
 
+    /// Where it loads or stores.
+    pub fn address(&self) -> Option<Address> {
+        match *self {
+            Self::Load { at, .. } | Self::Store { at, .. } => Some(at),
+            _ => None,
+        }
+    }
+
     pub fn exit(&self) -> Option<ExitId> {
         match *self {
             Self::Guard { exit, .. } | Self::StackCheck { exit } | Self::Count { exit, .. } => {
@@ -262,6 +320,8 @@ pub struct Block {
     pub end: End,
     /// Whether the profile says that it seldom runs.
     pub cold: bool,
+    /// For an arm of a branch, the branch's runs for each one of the arm's, by the profile.
+    pub rarity: u32,
 }
 
 impl Block {
@@ -281,8 +341,8 @@ pub struct Function {
     pub checked: bool,
     values: Vec<(Def, u64)>,
     unique: FxHashMap<Def, Value>,
-    /// For each value, whether it is best kept in a float register. It may be shorter than `values`.
-    floats: Vec<bool>,
+    /// By value. Those past its end are integers.
+    kinds: Vec<Kind>,
     /// The exit that every check of checked mode takes.
     failure: Option<ExitId>,
     /// The rules that have been used.
@@ -295,13 +355,19 @@ impl Function {
     }
 
     /// Runs the passes that follow translation, and gives the effects and operations that are left.
-    pub fn optimise(&mut self) -> usize {
+    /// Code for the `baseline` compiler gets only the cheap ones.
+    pub fn optimise(&mut self, baseline: bool) -> usize {
         self.verify_after("translation");
         self.test_new_counters();
         self.verify_after("test_new_counters");
-        let used = self.prune();
+        let mut used = self.prune();
         self.verify_after("prune");
         self.spread_floats();
+        if !baseline && self.copy_counted_loops() {
+            self.verify_after("copy_counted_loops");
+            used = self.prune();
+            self.verify_after("prune");
+        }
         let size = self.size(&used);
         self.check_known_bits();
         self.verify_after("check_known_bits");
@@ -378,6 +444,24 @@ impl Function {
         self.fresh(Def::Pinned, bits)
     }
 
+    /// A new parameter or result with the bits and the kind of another value.
+    fn pinned_like(&mut self, other: Value) -> Value {
+        let value = self.pinned(self.bits(other));
+        self.set_kind(value, self.kind(other));
+        value
+    }
+
+    pub fn kind(&self, value: Value) -> Kind {
+        self.kinds.get(self.source(value).index()).copied().unwrap_or_default()
+    }
+
+    fn set_kind(&mut self, value: Value, kind: Kind) {
+        if kind != self.kind(value) {
+            self.kinds.resize(self.value_count(), Kind::Integer);
+            self.kinds[value.index()] = kind;
+        }
+    }
+
     /// A value that is shared with no other.
     fn fresh(&mut self, def: Def, bits: u64) -> Value {
         self.values.push((def, bits));
@@ -392,7 +476,13 @@ impl Function {
     }
 
     pub fn new_block(&mut self, cold: bool) -> BlockId {
-        self.blocks.push(Block { params: Vec::new(), effects: Vec::new(), end: End::Open, cold });
+        self.blocks.push(Block {
+            params: Vec::new(),
+            effects: Vec::new(),
+            end: End::Open,
+            cold,
+            rarity: 0,
+        });
         BlockId(self.blocks.len() as u32 - 1)
     }
 

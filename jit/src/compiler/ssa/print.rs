@@ -89,6 +89,9 @@ impl Printer<'_, '_> {
                     format!("{} {}", op.name(), self.list(&[a, b]))
                 }
                 Def::Float(op, a, _) => format!("{} {}", op.name(), self.name(a)),
+                Def::Vector(op, lane, a, b) => {
+                    format!("vector {op:?} {lane} {}", self.list(&[a, b]))
+                }
                 Def::Const(_) | Def::Pinned | Def::Copy(_) => continue,
             };
             writeln!(self.out, "  v{} = {text}", value.0)?;

@@ -72,6 +72,8 @@ rules! {
     ExactDivision,
     /// Any other division by a constant becomes a multiplication and shifts.
     DivideByConstant,
+    /// `x * x / 8` needs rounding only if the square has overflowed.
+    DivideSquare,
     /// `(x + j) * k => x * k + j * k`.
     Distribute,
     /// A signed shift of a number that is not negative is unsigned.
@@ -195,4 +197,26 @@ rules! {
     SingleSource,
     /// A parameter travels in a float register.
     FloatParameter,
+    /// A counted loop has a fast copy.
+    FastCopy,
+    /// The rounds of a loop are counted with a step that is not a constant.
+    VariableStep,
+    /// The rounds that the fuel pays for are counted though their cost varies.
+    UnevenFuel,
+    /// A fast copy leaves out a value that only exits read.
+    ValueLeftOut,
+    /// A fast copy leaves out a store to a fixed address.
+    StoreLeftOut,
+    /// A fast copy works on vectors.
+    Vectors,
+    /// A fast copy gathers a sum or the like in a vector.
+    VectorReduction,
+    /// The same, with terms that count in only some rounds.
+    ConditionalReduction,
+    /// A fast copy looks for the round that leaves, a vector at a time.
+    Scan,
+    /// A fast copy runs both arms of a branch.
+    FlatRound,
+    /// A fast copy makes the store of such an arm in every round.
+    StoreInArm,
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::flow::Flow;
-use super::{BlockId, Def, Function, Value};
+use super::{BlockId, Def, End, Function, Value};
 
 pub struct Schedule {
     flow: Flow,
@@ -71,6 +71,10 @@ impl Schedule {
         for (block, before) in f.blocks.iter().zip(preheaders).filter(|(block, _)| !block.cold) {
             let Some(&innermost) = before.last() else { continue };
             pending.extend(block.operands());
+            let compared: SmallVec<[Value; 3]> = match block.end {
+                End::Branch(test, ..) => f.def(test).operands().collect(),
+                _ => SmallVec::new(),
+            };
             while let Some(value) = pending.pop() {
                 let def = f.def(value);
                 if matches!(def, Def::Const(_) | Def::Pinned) || !seen.insert((value, innermost)) {
@@ -78,7 +82,9 @@ impl Schedule {
                 }
                 // A comparison becomes part of its branch, and a constant part of an address.
                 let is_free = match def {
-                    Def::Bin(BinOp::Add, Width::W64, _, plus) => f.as_constant(plus).is_some(),
+                    Def::Bin(BinOp::Add, Width::W64, _, plus) => {
+                        f.as_constant(plus).is_some() && !compared.contains(&value)
+                    }
                     Def::Bin(op, ..) => op.compares(),
                     _ => matches!(def, Def::Copy(_)),
                 };

@@ -44,8 +44,13 @@ impl Translator<'_> {
         let node = &self.nodes[id];
         let nesting = [node.successors().next(), node.successors().last()]
             .map(|to| to.map(|to| self.shape.nesting[to]));
-        let is_cold = |arm: usize| nesting[0] == nesting[1] && (counts[arm] + 1) * COLD < runs;
+        let was_cold = self.f.block(path.block).cold;
+        let is_cold =
+            |arm: usize| was_cold || (nesting[0] == nesting[1] && (counts[arm] + 1) * COLD < runs);
         let [taken, otherwise] = [0, 1].map(|arm| self.f.new_block(is_cold(arm)));
+        for (block, count) in [taken, otherwise].into_iter().zip(counts) {
+            self.f.block_mut(block).rarity = (runs / count.max(1)) as u32;
+        }
         let opposite = self.f.not(test);
         let mut arms = [0, 1].map(|arm| {
             // A flag that is still held is known in each arm, and need never be made.
@@ -58,7 +63,7 @@ impl Translator<'_> {
             }
             path
         });
-        // Cranelift lays out the first arm next, which keeps a loop together.
+        // The first arm is laid out next, which keeps a loop together.
         let [yes, no] = &mut arms;
         if (nesting[0], counts[0]) >= (nesting[1], counts[1]) {
             node.successors().take(1).for_each(|to| self.prepare_back_edge(yes, no, to));

@@ -7,7 +7,7 @@ use bootlace_runtime::ir::{StackId, Width};
 use super::Translator;
 use super::forward::Content;
 use crate::compiler::region::liveness::Place;
-use crate::compiler::ssa::{Address, BlockId, Bounds, Effect, End, Value};
+use crate::compiler::ssa::{Address, Area, BlockId, Bounds, Effect, End, Value};
 
 /// How many integers are held, besides constants, and how many floats. More than the processor has
 /// registers for would only be spilled, and a place's own memory serves better for that.
@@ -95,9 +95,11 @@ impl Translator<'_> {
             Place::Slot(stack, position) => {
                 let Top { base, cells } = path.tops[stack.index()];
                 let offset = i64::from(cells + position) << self.stack(stack).width.shift();
-                Address { index: Some(base), shift: 0, offset }
+                Address { index: Some(base), shift: 0, offset, area: Area::Stack }
             }
-            Place::Cell(id) => Address::fixed(self.plan.cells[id].0),
+            Place::Cell(id) => {
+                Address { area: Area::Cell, ..Address::fixed(self.plan.cells[id].0) }
+            }
         }
     }
 

@@ -18,7 +18,7 @@ use crate::compiler::exit::Reason;
 use crate::compiler::region::NodeId;
 use crate::compiler::region::epochs::{self, Epoch};
 use crate::compiler::region::liveness::Place;
-use crate::compiler::ssa::{Address, Rule, Value};
+use crate::compiler::ssa::{Address, Area, Rule, Value};
 
 /// How many cells a throw may bring back, which the code that threw had popped.
 const UNCOVERED: i32 = 4;
@@ -148,7 +148,12 @@ impl<'a> Translator<'a> {
         self.load(
             path,
             width,
-            Address { index: Some(end), shift: 0, offset: -(width.bytes() as i64) },
+            Address {
+                index: Some(end),
+                shift: 0,
+                offset: -(width.bytes() as i64),
+                area: Area::Stack,
+            },
         )
     }
 

@@ -143,7 +143,7 @@ impl Translator<'_> {
         self.guard(path, room, point, Reason::Buffer);
         let after = self.f.bin_constant(BinOp::Add, W64, at, 1);
         self.write_cells(path, next, W64, after);
-        Address { index: Some(at), shift: 0, offset: 0 }
+        Address { index: Some(at), ..Address::fixed(0) }
     }
 
     fn divide(

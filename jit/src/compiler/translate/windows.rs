@@ -19,7 +19,7 @@ use super::path::{Path, on};
 use super::{Left, Translator};
 use crate::compiler::exit::Reason;
 use crate::compiler::region::alias::Guard;
-use crate::compiler::ssa::{Address, Def, Rule, Value};
+use crate::compiler::ssa::{Address, Area, Def, Rule, Value};
 
 /// A guard keeps this far from an end of its window, so that it also serves the addresses near its
 /// own. That is only done where nothing has been seen within the second distance of the end.
@@ -148,7 +148,8 @@ impl Translator<'_> {
         };
         let offset = (start << space.shift).wrapping_add(space.base as u64) as i64;
         let (index, by) = scaled.unwrap_or((index, 0));
-        let at = Address { index: Some(index), shift: space.shift + by as u32, offset };
+        let area = if site.guard.stack.is_some() { Area::Either } else { Area::Other };
+        let at = Address { index: Some(index), shift: space.shift + by as u32, offset, area };
         if let Some(stack) = site.guard.stack {
             self.flush(path, on(stack));
         }
@@ -165,8 +166,12 @@ impl Translator<'_> {
                 let here = f.bin_constant(LeU, index, window.end() - window.start());
                 inside = f.bin(Or, inside, here);
             }
-            let meant =
-                Address { index: Some(address), shift: space.shift, offset: space.base as i64 };
+            let meant = Address {
+                index: Some(address),
+                shift: space.shift,
+                offset: space.base as i64,
+                area,
+            };
             let (meant, used) = (f.offset(meant), f.offset(at));
             let same = f.bin(Eq, meant, used);
             f.bin(And, inside, same)
