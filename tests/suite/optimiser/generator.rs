@@ -18,6 +18,26 @@ const OPERATORS: [&str; 19] = [
 ];
 /// The operators before the divisions.
 const TOTAL: usize = 15;
+/// Forth phrases that turn two floats into one. Vectors can work out the first few.
+const FLOAT_OPERATORS: [&str; 16] = [
+    "f+",
+    "f-",
+    "f*",
+    "f/",
+    "f+ fabs fsqrt",
+    "fnegate f*",
+    "fmin",
+    "fmax",
+    "f< s>f",
+    "f= s>f",
+    "fover fover f< if fswap then fdrop",
+    "f* floor",
+    "f/ fround",
+    "f+ f>s s>f",
+    "fsin f+",
+    "bits sf! bits sf@ f+",
+];
+const FLOAT_LANES: usize = 6;
 const MAX_SIZE: usize = 60;
 
 #[derive(Clone, Copy)]
@@ -41,6 +61,8 @@ struct Generator<'a> {
     loops: usize,
     /// Whether an index may leave the whole memory, or a divisor be 0.
     reckless: bool,
+    /// Whether some cells are taken as floats.
+    floats: bool,
 }
 
 pub fn program(rng: &mut Rng, dialect: Dialect) -> Vec<Statement> {
@@ -49,6 +71,7 @@ pub fn program(rng: &mut Rng, dialect: Dialect) -> Vec<Statement> {
         rounds: if dialect.bits == 8 { 120 } else { rng.i64(150..600) },
         shift: rng.u32(1..dialect.bits / 2),
         reckless: rng.u8(..4) == 0,
+        floats: dialect.language == Language::Forth && rng.bool(),
         values: Vec::new(),
         indices: Vec::new(),
         loops: 0,
@@ -93,6 +116,16 @@ impl Generator<'_> {
         })
     }
 
+    /// An operation on floats. Any cell will do for one, and small negative numbers are NaNs.
+    fn float(&mut self, operators: usize, a: Rc<Expr>, b: Rc<Expr>) -> Rc<Expr> {
+        let constants = [0.0, -0.0, 0.25, 4.0, -2.0, 1.5, 1e300, f64::INFINITY, f64::NAN];
+        let [a, b] = [(a, 8), (b, 3)].map(|(operand, odds)| match self.one_in(odds) {
+            true => number(self.pick(&constants).to_bits() as i64),
+            false => operand,
+        });
+        binary(a, self.pick(&FLOAT_OPERATORS[..operators]), b)
+    }
+
     /// A flag that is 1 in a round near the end, or from then on.
     fn late(&mut self) -> Rc<Expr> {
         let round = number(self.rounds - self.rng.i64(1..12));
@@ -122,6 +155,11 @@ impl Generator<'_> {
                     if self.reckless && self.one_in(9) { OPERATORS.len() } else { TOTAL };
                 let operator = self.pick(&OPERATORS[..operators]);
                 binary(self.expression(depth), operator, self.expression(depth))
+            }
+            6..11 if self.floats => {
+                let (a, b) = (self.expression(depth), self.expression(depth));
+                let operators = self.pick(&[4, FLOAT_OPERATORS.len()]);
+                self.float(operators, a, b)
             }
             _ => return self.shape(depth),
         };
@@ -271,6 +309,10 @@ impl Generator<'_> {
                 Store(element, binary(rest, "+", binary(self.expression(1), "&", number(255))))
             }
             10 => Set(target, binary(load(self.element(1)), "&", number(255))),
+            11 if self.floats => {
+                let term = self.expression(1);
+                Set(target, self.float(FLOAT_LANES, variable(target), term))
+            }
             11..15 => Set(target, self.expression(2)),
             // A sum keeps every wrong value until the end.
             _ => Set(target, binary(variable(target), "+", self.expression(2))),
@@ -369,6 +411,10 @@ impl Generator<'_> {
         };
         let (a, operator) = (self.lanes(depth, is_byte), self.pick(&OPERATORS[..TOTAL]));
         match operator {
+            _ if self.floats && !self.one_in(3) => {
+                let b = self.lanes(depth, is_byte);
+                self.float(FLOAT_LANES, a, b)
+            }
             "<<" | ">>" | "s>>" => binary(a, operator, number(self.rng.i64(1..10))),
             _ if self.one_in(6) => {
                 let b = self.lanes(depth, is_byte);

@@ -42,9 +42,7 @@ fn case(language: Language, rng: &mut Rng) -> Case {
 
 #[test]
 fn the_engines_agree_on_programs_that_use_every_rule() {
-    // No language has floats yet.
-    let mut used =
-        BTreeSet::from(["FloatFold", "FloatReciprocal", "FloatParameter"].map(String::from));
+    let mut used = BTreeSet::new();
     for &language in Language::ALL {
         let tally = differential::run(language, 24, |rng| case(language, rng));
         assert!(tally.ended >= tally.trapped + tally.out_of_fuel, "{language:?}: {tally:?}");

@@ -32,6 +32,8 @@ const OPERATORS: [(&str, [&str; 3]); 19] = [
 
 const FORTH: &str = "\
 : write  8 0 do dup emit 8 rshift loop drop ;
+fvariable bits
+: as-float  bits ! bits f@ ;  : >floats  swap as-float as-float ;  : float>  bits f! bits @ ;
 create under 200 cells allot
 ";
 
