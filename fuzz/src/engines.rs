@@ -53,10 +53,13 @@ pub fn compare(name: &str, bytes: &[u8]) {
     };
     let delay = [0, 1, choose(20), choose(500)][choose(4) as usize] as u32;
     let baseline = choose(2) == 0;
-    let on = |strategy| {
-        module_on(&engine(strategy).deliver_after(delay).baseline(baseline), name, bytes)
+    let trace_after = Some(choose(13) as u8);
+    let on = |strategy, trace_after| {
+        let engine = engine(strategy).deliver_after(delay).baseline(baseline);
+        module_on(&engine.trace_after(trace_after), name, bytes)
     };
-    let Ok(reference) = on(Strategy::Interpreter) else { return };
+    // The plain interpreter defines the meaning.
+    let Ok(reference) = on(Strategy::Interpreter, None) else { return };
     // To compile a guest's whole compiler for each input would take seconds.
     let strategies: &[_] = match is_read_by_the_guest(name) {
         true => &[Strategy::Auto],
@@ -64,7 +67,7 @@ pub fn compare(name: &str, bytes: &[u8]) {
     };
     let modules: Vec<_> = strategies
         .iter()
-        .map(|&strategy| (strategy, on(strategy).expect("every engine can read it")))
+        .map(|&strategy| (strategy, on(strategy, trace_after).expect("every engine can read it")))
         .collect();
 
     let (first, most) = (choose(2000), fuel(name));

@@ -230,9 +230,11 @@ impl Trial<'_> {
 
     /// The outcomes on `auto`, once the engines are found to agree.
     fn on_every_engine(&self, plans: &[Plan], settings: Settings) -> Result<Vec<Outcome>, String> {
-        let expected = self.on(Strategy::Interpreter, plans, settings)?;
+        // The plain interpreter defines the meaning. The other engines vary when they make traces.
+        let expected = self.on(Strategy::Interpreter, None, plans, settings)?;
+        let trace_after = Some((settings.delay % 13) as u8);
         let agreeing = |strategy| {
-            let outcomes = self.on(strategy, plans, settings)?;
+            let outcomes = self.on(strategy, trace_after, plans, settings)?;
             for (instance, (outcome, expected)) in outcomes.iter().zip(&expected).enumerate() {
                 let mut stops = outcome.stops.iter().zip(&expected.stops).enumerate();
                 stops
@@ -247,6 +249,7 @@ impl Trial<'_> {
             }
             Ok::<_, String>(outcomes)
         };
+        agreeing(Strategy::Interpreter)?;
         let (eager, mut auto) = (agreeing(Strategy::Jit)?, agreeing(Strategy::Auto)?);
         auto[0].rules.extend(eager.into_iter().flat_map(|outcome| outcome.rules));
         Ok(auto)
@@ -256,12 +259,14 @@ impl Trial<'_> {
     fn on(
         &self,
         strategy: Strategy,
+        trace_after: Option<u8>,
         plans: &[Plan],
         settings: Settings,
     ) -> Result<Vec<Outcome>, String> {
         let Settings { mode, delay, baseline } = settings;
         let mut engine = Engine::new(strategy)
             .checked(mode != Mode::Plain)
+            .trace_after(trace_after)
             .deliver_after(delay)
             .baseline(baseline);
         if mode == Mode::Listed {
