@@ -132,6 +132,20 @@ impl Generator<'_> {
         binary(round, self.pick(&["=", "=", "<"]), variable(ROUND))
     }
 
+    /// A flag that is 1 until a round near the end, in any spelling.
+    fn early(&mut self) -> Rc<Expr> {
+        let round = number(self.rounds - self.rng.i64(1..12));
+        let comparison = self.pick(&OPERATORS[10..TOTAL]);
+        match self.rng.bool() {
+            true => binary(variable(ROUND), comparison, round),
+            false => binary(
+                binary(variable(ROUND), "u/", round),
+                comparison,
+                number((comparison != "<=" && comparison != "u<=").into()),
+            ),
+        }
+    }
+
     fn leaf(&mut self) -> Rc<Expr> {
         match self.rng.u8(..12) {
             0 => self.constant(),
@@ -231,8 +245,9 @@ impl Generator<'_> {
     }
 
     fn test(&mut self, depth: u32) -> Rc<Expr> {
-        match self.rng.u8(..8) {
+        match self.rng.u8(..10) {
             0 => self.late(),
+            8.. => self.early(),
             1 => binary(variable(ROUND), "&", number(self.pick(&[1, 2, 7]))),
             2 | 3 if !self.values.is_empty() => self.recent_value(),
             2..6 => {

@@ -8,6 +8,8 @@
 //! unless i <= 99 exit    ; shows that i * 8 + 16 <= 808
 //! ```
 
+use std::cell::Cell;
+
 use bootlace_runtime::ir::BinOp::*;
 use bootlace_runtime::ir::Width::{self, W64};
 use smallvec::SmallVec;
@@ -21,7 +23,11 @@ const MAX_DEPTH: u32 = 3;
 
 /// The tests of the latest guards on a path.
 #[derive(Clone, Debug, Default)]
-pub struct Bounds(SmallVec<[Value; MAX_TESTS]>);
+pub struct Bounds {
+    tests: SmallVec<[Value; MAX_TESTS]>,
+    /// The newest test that checked mode has asserted since the latest join.
+    asserted: Cell<Option<Value>>,
+}
 
 /// The least and the greatest that a value can be, and the rules that show it.
 #[derive(Clone, Copy)]
@@ -60,14 +66,21 @@ impl Function {
     /// to add to them.
     pub fn guard(&mut self, block: BlockId, bounds: &mut Bounds, test: Value, exit: ExitId) {
         self.block_mut(block).effects.push(Effect::Guard { test, exit });
-        if bounds.0.len() == MAX_TESTS {
-            bounds.0.remove(0);
+        if bounds.tests.len() == MAX_TESTS {
+            bounds.tests.remove(0);
         }
-        bounds.0.push(test);
+        bounds.tests.push(test);
     }
 
-    /// Whether `test` must be 1 at the end of a block. In checked mode, native code tests a yes.
+    /// Whether `test` must be 1 at the end of a block. In checked mode, native code tests a yes, and
+    /// each fact when it is first consulted: a wrong fact seldom leads to a wrong answer.
     pub fn prove(&mut self, block: BlockId, bounds: &Bounds, test: Value) -> bool {
+        if self.checked {
+            let asserted = bounds.asserted.replace(bounds.tests.last().copied());
+            for &fact in bounds.tests.iter().rev().take_while(|&&fact| Some(fact) != asserted) {
+                self.check(block, |_| fact);
+            }
+        }
         let Some(rules) = bounds.proof(self, test) else { return false };
         self.fired.extend(rules);
         self.check(block, |_| test);
@@ -94,13 +107,14 @@ impl Function {
 impl Bounds {
     /// Keeps what holds on another path too.
     pub fn meet(&mut self, other: &Self) {
-        self.0.retain(|test| other.0.contains(test));
+        self.tests.retain(|test| other.tests.contains(test));
+        self.asserted.set(None);
     }
 
     fn proof(&self, f: &Function, test: Value) -> Option<Rules> {
         match f.def(test) {
             Def::Const(constant) => (constant == 1).then(Rules::default),
-            _ if self.0.contains(&test) => Some(Range::new(1, 1).by(Rule::RepeatedGuard).rules),
+            _ if self.tests.contains(&test) => Some(Range::new(1, 1).by(Rule::RepeatedGuard).rules),
             Def::Bin(Or, _, a, b) => self.proof(f, a).or_else(|| self.proof(f, b)),
             _ => {
                 let (value, most) = f.upper_bound(test)?;
@@ -115,7 +129,7 @@ impl Bounds {
         let defined = depth.checked_sub(1).and_then(|depth| self.range_by_def(f, base, depth));
         let mut best = Range::new(0, f.bits(base));
         best = defined.map_or(best, |range| best.narrowest(range)).plus(plus, width);
-        for (bounded, most) in self.0.iter().filter_map(|&test| f.upper_bound(test)) {
+        for (bounded, most) in self.tests.iter().filter_map(|&test| f.upper_bound(test)) {
             let (other, offset, size) = f.as_sum(bounded);
             if other == base {
                 let known = Range::new(0, most).by(Rule::RangeOfGuard);
