@@ -206,6 +206,22 @@ fn counted(f: &mut Function, (param, step): (Param, Value), from: Value, rounds:
 }
 
 impl<'a> Plan<'a> {
+    /// Whether a round loads what the one before it has stored.
+    fn reloads_last_store(&self, f: &Function) -> bool {
+        let walks = |stores: bool| {
+            let effects = self.effects.iter();
+            effects.filter_map(move |(e, walk)| {
+                walk.filter(|_| matches!(e, Effect::Store { .. }) == stores)
+            })
+        };
+        walks(true).any(|store| {
+            walks(false).any(|load| {
+                let ahead = store.offset.wrapping_sub(load.offset) as u64;
+                load.start == store.start && f.as_constant(load.stride) == Some(ahead)
+            })
+        })
+    }
+
     /// A copier for one of the unrolled rounds, in which the carried parameters are `carried`.
     fn round(&self, f: &mut Function, fast: &Fast, round: u64, carried: &[Value]) -> Copier<'a> {
         let round = f.constant(round);
@@ -297,12 +313,14 @@ pub fn add(f: &mut Function, body: &Loop, header: BlockId) -> Option<()> {
     let effects = effects.into_iter().map(walk).collect();
     let plan = Plan { body, counters, carried, effects, scanned };
     let vectors = Vectors::plan(&mut rounds, &plan);
-    // Without vectors, running both arms pays only where some branch is hard to predict.
-    let is_predicted =
-        body.branches > 0 && body.biased_branches == body.branches && !rounds.f.checked;
+    // Without vectors, running both arms pays only where some branch is hard to predict, and where
+    // the selects do not make each round wait for the store of the last.
+    let keeps_branches = body.branches > 0
+        && !rounds.f.checked
+        && (body.biased_branches == body.branches || plan.reloads_last_store(rounds.f));
     let unroll = match &vectors {
         Some(vectors) => vectors.rounds(),
-        None if size > UNROLLED_SIZE || !plan.scanned.is_empty() || is_predicted => return None,
+        None if size > UNROLLED_SIZE || !plan.scanned.is_empty() || keeps_branches => return None,
         None => 1 << MAX_UNROLL.min((UNROLLED_SIZE / size.max(1)) as u64).ilog2(),
     };
     let (last, is_safe) = rounds.last()?;
