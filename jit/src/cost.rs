@@ -18,6 +18,10 @@ pub const EXIT: f32 = 800.0;
 /// What a native call adds to a region's weight, and what it costs each time that it runs.
 pub const CALL_WEIGHT: u32 = 10;
 const CALL: f32 = 3.0;
+/// What each unit of a callee's weight gains when it is optimised together with its caller.
+const INLINING_GAIN: f32 = 0.02;
+/// The weight that a short block of a region stands for, with its stack operations.
+pub const EXTENT_WEIGHT: u32 = 3;
 /// What one more known target of a computed call adds.
 pub const CASE_WEIGHT: u32 = 3 * CALL_WEIGHT;
 /// What an edge adds that may have to put all of the guest's state elsewhere: a case of a computed
@@ -44,11 +48,11 @@ const WORKER_SHARE: f32 = 0.5;
 const ALLOWANCE: f32 = 0.03;
 /// What an estimate costs for each block that it looks at.
 const ESTIMATING: f64 = 200.0;
-/// The bounds of the share of a compilation's time that a place must have lost first.
+/// The share of a compilation's time that a place must have lost: at best, and at the start.
 const LEAST_SHARE: f32 = 0.08;
-const MOST_SHARE: f32 = 2.0;
+const FIRST_SHARE: f32 = 2.0;
 /// The interpreting that a program is taken to have ahead of it, when inlining is decided.
-const HORIZON: f32 = 1e10;
+const HORIZON: f32 = 4e9;
 /// No place pays for its compilation in fewer runs than this, unless a loop in it does.
 pub const FIRST_REVIEW: u32 = 48;
 /// Baseline code is given up when its exits have cost this many compilations more than it has saved.
@@ -141,8 +145,11 @@ impl Account {
     /// The time that a place must have lost before a compilation is started that costs the guest
     /// `part`, when the interpreter has taken `steps`.
     pub fn threshold(&self, part: f32, steps: u64) -> f32 {
-        let share = (self.spent + f64::from(part)) / self.allowed(steps).max(1.0);
-        part * (share as f32).powi(2).clamp(LEAST_SHARE, MOST_SHARE)
+        let allowed = self.allowed(steps).max(1.0);
+        let [before, after] =
+            [0.0, part].map(|more| ((self.spent + f64::from(more)) / allowed) as f32);
+        // A guest whose compilations keep failing to pay is asked for more and more.
+        part * after.powi(2).clamp(LEAST_SHARE, FIRST_SHARE).max(before - 1.0)
     }
 }
 
@@ -154,5 +161,6 @@ pub fn back_off(compiles: u8) -> f32 {
 /// Whether to inline a callee of some weight at a call that is made `rate` times in each nanosecond
 /// of interpreting. In a kernel that is nearly any callee, and in a flat profile nearly none.
 pub fn inlining_pays(rate: f32, weight: u32) -> bool {
-    rate * HORIZON * CALL >= OPTIMISING.per_weight * weight as f32
+    let (weight, gain) = (weight as f32, CALL + INLINING_GAIN * weight as f32);
+    rate * HORIZON * gain >= OPTIMISING.per_weight * weight
 }

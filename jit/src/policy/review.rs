@@ -62,6 +62,7 @@ impl Jit {
             return self.pay(guest, lost, time, patience, baseline);
         }
         self.account.spent += f64::from(price);
+        self.paid = price;
         if !self.has_baseline() {
             // Without samples, the code is taken to save again what its place has lost.
             self.account.work += (lost / cost::INTERPRETED_WORK) as u64;

@@ -16,9 +16,9 @@ use super::report::{self, Report};
 use super::site::{Occupant, Site, Sites};
 use crate::compiler::assumptions::{Broken, Survey};
 use crate::compiler::exit::Reason;
-use crate::compiler::region::Request;
+use crate::compiler::region::{Node, Request};
 use crate::compiler::{Job, Setback};
-use crate::cost::{Account, Payer};
+use crate::cost::{self, Account, Payer};
 use crate::store::installed::{Cause, Change, Installed, Outcome, Refusal};
 use crate::store::library::{Artefact, Library};
 use crate::store::stacks::on_own_stack;
@@ -37,6 +37,8 @@ pub struct Jit {
     /// Whether a job has gone to the optimising and to the baseline compiler.
     pub(super) has_started: [bool; 2],
     pub(super) account: Account,
+    /// What has been charged for the job that is about to be made.
+    pub(super) paid: f32,
     /// Whether the system has refused executable memory or a stack.
     pub(super) is_disabled: bool,
     /// Whether a visit has begun and not ended. After a panic, the native code cannot be trusted.
@@ -63,6 +65,7 @@ impl Jit {
             callees: Callees::default(),
             has_started: [false; 2],
             account: Account::default(),
+            paid: 0.0,
             is_disabled: false,
             is_visiting: false,
             blame: None,
@@ -121,6 +124,11 @@ impl Jit {
             self.follow_changes(guest);
             self.report.stats.compile_time += started.elapsed();
             let job = job?;
+            // The price was only an estimate, and the rest of it is charged now.
+            let weight =
+                job.nodes.iter().map(Node::extent).sum::<usize>() as u32 * cost::EXTENT_WEIGHT;
+            let price = payer.part(cost::compiler(request.baseline).time_for_weight(weight));
+            self.account.spent += f64::from((price - std::mem::take(&mut self.paid)).max(0.0));
             let mut blocks = queue::blocks(&job);
             blocks.extend(blocks.binary_search(&root).is_err().then_some(root));
             for &block in &blocks {
@@ -163,8 +171,12 @@ impl Jit {
         let Some(root) = guest.code.find(request.root) else { return };
         match failure {
             Failure::Setback(Setback::Retry(better)) => {
-                self.sites[root].outgrows_baseline |= request.baseline && !better.baseline;
-                self.compile(guest, better, self.payer());
+                let outgrows = request.baseline && !better.baseline;
+                self.sites[root].outgrows_baseline |= outgrows;
+                // Cranelift costs more, so the site has to earn that first.
+                if !outgrows || self.is_eager() {
+                    self.compile(guest, better, self.payer());
+                }
             }
             _ => self.sites[root].is_refused = true,
         }
