@@ -22,11 +22,11 @@
 
 internal
 : case? ( tag -- flag )  -$100000 and case-kind = ;
-: close-case ( case-sys orig ... -- )  begin dup case? 0= while resolve repeat 2drop ;
+: close-case ( case-sys orig ... -- )  begin dup case? 0= while resolve repeat narrow 2drop ;
 
 external
 : endcase ( case-sys orig ... -- )  postpone drop close-case ; immediate compile-only
-: :noname ( -- xt colon-sys )  0 0 open-definition  latest @ name>xt -rot ;
+: :noname ( -- xt colon-sys )  0 0 header code-field  here open-latest ;
 : [compile] ( "name" -- )  ' compile, ; immediate compile-only
 
 \ ROLL is an instruction after a literal, which the machine turns into moves. Any other count

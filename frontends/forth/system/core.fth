@@ -21,9 +21,15 @@ external
 : ahead ( -- orig )  op-branch16 forward, dead ; immediate compile-only
 : if ( -- orig )  op-qnbranch16 forward, ; immediate compile-only
 : then ( orig -- )  resolve ; immediate compile-only
-: else ( orig -- orig )  op-branch16 forward, dead 2swap resolve ; immediate compile-only
+
+internal
+: cs-cells ( -- u )  2 is-gforth @ - ;
+: cs-swap ( entry entry -- entry entry )  is-gforth @ if 5 roll 5 roll 5 roll exit then 2swap ;
+
+external
+: else ( orig -- orig )  op-branch16 forward, dead cs-swap resolve ; immediate compile-only
 : begin ( -- dest )  label, dest-kind tag ; immediate compile-only
-: while ( dest -- orig dest )  op-qnbranch16 forward, 2swap ; immediate compile-only
+: while ( dest -- orig dest )  op-qnbranch16 forward, cs-swap ; immediate compile-only
 : again ( dest -- )  dest-kind op-branch16 back, dead ; immediate compile-only
 : repeat ( orig dest -- )  dest-kind op-branch16 back, dead resolve ; immediate compile-only
 : until ( dest -- )
@@ -70,18 +76,23 @@ internal
 : recode ( -- addr )  here  latest @ dup defining !  name>xt dp ! ;
 : recoded ( addr -- )  op-exit c, inline  dp !  0 defining ! ;
 
+\ Ends the code so far, and leaves the definition open for more.
+: close-part ( colon-sys -- colon-sys )  close-code colon-kind widen widen ;
+
 external
 : create ( "name" -- )  new-name created ;
 : variable ( "name" -- )  create 0 , ;
 : >body ( xt -- addr )  10 + ; inline
 : does> ( colon-sys -- colon-sys )
-   op-lit32 c, here >r 0 l,  ['] does compile,  2dup close-code drop  here r> l!
+   op-lit32 c, here >r 0 l,  ['] does compile,  close-part  here r> l!
 ; immediate compile-only
 
 \ Values and deferred words. TO and IS are in core-ext.fth.
 
 internal
-: unset ( -- )  -258 throw ;
+\ An xt that tells of a deferred word with no action, in place of the exception, or 0.
+variable 'unset
+: unset ( -- )  'unset @ if 'unset perform else -258 throw then ;
 
 external
 : value ( x "name" -- )  create , ['] @ extend value-kind flag! ;

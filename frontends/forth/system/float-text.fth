@@ -154,4 +154,4 @@ external
    rot 0 max dup transient swap 2swap  2over 2>r f>buf-rdp 2r> ;
 : f.rdp ( width places least -- ) ( F: r -- )  f>str-rdp 2dup type drop release ;
 : f.s ( -- )
-   ." <" fdepth 0 .r ." > "  fdepth 0 ?do fdepth i - 1- fpick 16 5 11 f.rdp space loop ;
+   ." <" fdepth 0 .r ." > "  fdepth dup unlisted ?do fdepth i - 1- fpick 16 5 11 f.rdp space loop ;

@@ -40,13 +40,14 @@ internal
       dup vocabulary? if 2dup name>xt >body @ = if nip exit then then  previous-name
    repeat nip ;
 : .wordlist ( wid -- )
-   dup forth-wordlist = if drop ." forth " exit then
-   dup root-wordlist = if drop ." root " exit then
+   dup forth-wordlist = if drop is-gforth @ if ." Forth " else ." forth " then exit then
+   dup root-wordlist = if drop is-gforth @ if ." Root " else ." root " then exit then
    dup vocabulary-name ?dup if nip name>string type space else . then ;
 
 external
 : order ( -- )
-   ." search: " get-order 0 ?do .wordlist loop  ."  definitions: " get-current .wordlist ;
+   is-gforth @ 0= if ." search: " then  get-order 0 ?do .wordlist loop
+   is-gforth @ if 4 spaces else ."  definitions: " then  get-current .wordlist ;
 
 \ Gforth's words for word lists
 

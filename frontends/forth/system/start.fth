@@ -3,13 +3,12 @@
 internal
 : reset-input ( -- )
    0 #inputs !  0 'source-id !  0 input-rdepth !  0 blk !  lines 'source !  0 new-line ;
-: prompt ( -- )
-   hosted @ 0= if state @ if ."  compiled" else ."  ok" then cr then ;
+: answer ( -- )  hosted @ 0= if prompt cr then ;
 
 : leave-inputs ( -- )  0 ldepth!  0 handler !  0 unwind-inputs reset-input  postpone [ ;
 : converse ( -- )
    0 rdepth!  leave-inputs
-   begin refill while interpret prompt repeat  hosted @ if 0 ?closed then bye ;
+   begin refill while interpret answer repeat  hosted @ if 0 ?closed then bye ;
 
 external
 : quit ( -- )  is-gforth @ if cr then  true keyboard !  converse ;

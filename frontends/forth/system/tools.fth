@@ -1,7 +1,7 @@
 \ The Programming-Tools word set and its extensions, less the assembler and the editor.
 
-: cs-pick ( ... u -- ... )  2* 1+ dup >r pick r> pick ;
-: cs-roll ( ... u -- ... )  2* 1+ dup >r roll r> roll ;
+: cs-pick ( ... u -- ... )  1+ cs-cells * 1-  cs-cells 0 do dup >r pick r> loop drop ;
+: cs-roll ( ... u -- ... )  1+ cs-cells * 1-  cs-cells 0 do dup >r roll r> loop drop ;
 
 : n>r ( x ... n -- ) ( R: -- x ... n )
    r> over begin dup while 3 roll >r 1- repeat drop swap >r >r ; compile-only
@@ -73,16 +73,26 @@ external
 
 internal
 : .listed ( column nt -- column true )
-   name>string  rot 2dup + 78 > if cr drop 0 then  over + 1+  -rot type space true ;
+   name>string  rot 2dup + is-gforth @ - 78 > if cr drop 0 then
+   over + 1+ is-gforth @ -  -rot type space true ;
+
+: .names ( wid -- )  is-gforth @ if cr then  0 ['] .listed rot traverse-wordlist drop ;
 
 external
-: words ( -- )  0 ['] .listed first-list @ traverse-wordlist drop cr ;
+: words ( -- )  first-list @ .names  is-gforth @ 0= if cr then ;
 
 \ Looking at data
 
 : ? ( addr -- )  @ . ;
+variable maxdepth-.s  9 maxdepth-.s !
+
+internal
+\ How many items of a stack a listing leaves out.
+: unlisted ( depth -- u )  maxdepth-.s @ 0 max - 0 max is-gforth @ and ;
+
+external
 : .s ( -- )
-   ." <" depth 0 .r ." > "  depth 0 ?do depth i - 1- pick . loop ;
+   ." <" depth 0 .r ." > "  depth dup unlisted ?do depth i - 1- pick . loop ;
 
 internal
 : .hex ( u digits -- )  base @ >r hex  >r 0 <# r> 1- 0 ?do # loop #s #> type  r> base ! ;

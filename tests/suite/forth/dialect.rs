@@ -20,6 +20,19 @@ fn each_dialect_has_its_own_side_of_every_contradiction() {
         (r#"s\" \101" type"#, "101", "A"),
         (": n get-order . ; n : m only n ; m", "2 2 ", "3 2 "),
         (": a 1 ; : f 2 begin { a } true until a . ; f", "1 ", "2 "),
+        (": f [ depth . ] if [ depth . ] then ; cs-item-size .", "2 4 2 ", "4 7 3 "),
+        ("2 maxdepth-.s ! 1 2 3 .s", "<3> 1 2 3 ", "<3> 2 3 "),
+        ("0 maxdepth-.s ! 1e f.s", "<1> 1.000000000000E0 ", "<1> "),
+        ("order", "search: forth forth  definitions: forth ", "Forth Forth Root     Forth "),
+        ("vocabulary v also v definitions : a ; : b ; words", "b a \n", "\nb a "),
+        ("defer d ' d catch .", "-258 ", "0 "),
+        ("s\" file-ext\" environment? . s\" -ext\" environment? .", "0 0 ", "-1 0 "),
+        (
+            "vocabulary v also v definitions : sgn 7 ; : third 8 ; also forth 1 2 3 third . sgn .",
+            "1 1 ",
+            "8 1 ",
+        ),
+        ("vocabulary v also v definitions : third ; only forth 1 2 3 third .", "1 ", "1 "),
         ("0 [if]", "test.fth:1:3: the file ends before [THEN]", ""),
     ];
     let scratch = Scratch::new();
@@ -31,6 +44,23 @@ fn each_dialect_has_its_own_side_of_every_contradiction() {
                 assert_eq!(output.unwrap_or_else(|error| error.to_string()), expected, "{text}");
             }
         }
+    }
+}
+
+#[test]
+fn control_structures_work_with_the_wider_entries_of_gforths_dialect() {
+    let text = "
+        : a  0 begin 1+ dup 3 < while dup 9 < while repeat 100 + then ;  a .
+        : b  ahead [ 0 cs-pick cs-drop ] begin 1 . [ 1 cs-roll ] then 2 . true until ;  b
+        : c  create , does> @ ;  4 c d  d .  :noname 5 ; execute .
+        : e  case 1 of 6 endof 1- dup ?of contof next-case ;  3 e .
+        : f  try 7 throw iferror . then endtry ;  f
+        : g  [: 8 ;] execute . ;  g
+        : h  1 0 const-does> . ;  9 h k9  k9
+        defer m  :is m 10 . ;  m  depth .";
+    for strategy in STRATEGIES {
+        let program = source(&Engine::new(strategy).dialect(Dialect::Gforth), text);
+        assert_eq!(run(&program, &InstanceOptions::default()).unwrap(), "3 2 4 5 6 7 8 9 10 0 ");
     }
 }
 

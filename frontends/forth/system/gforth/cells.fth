@@ -142,6 +142,7 @@ external
 : cell- ( addr -- addr )  8 - ; inline
 : cell/ ( n -- n )  3 arshift ; inline
 : char- ( addr -- addr )  1- ; inline
+synonym char/ chars
 : th ( addr u -- addr )  cells + ; inline
 : th@ ( addr u -- x )  th @ ; inline
 : th! ( x addr u -- )  th ! ; inline
@@ -151,6 +152,11 @@ synonym float/ cell/  synonym dfloat/ cell/
 : off ( addr -- )  false swap ! ; inline
 : !@ ( x addr -- x )  dup @ -rot ! ; inline
 : +!@ ( n addr -- x )  dup @ -rot +! ; inline
+: c+! ( n addr -- )  tuck c@ + swap c! ; inline
+: w+! ( n addr -- )  tuck sw@ + swap w! ; inline
+: l+! ( n addr -- )  tuck sl@ + swap l! ; inline
+: and! ( x addr -- )  tuck @ and swap ! ; inline
+: or! ( x addr -- )  tuck @ or swap ! ; inline
 : c@+ ( addr -- addr char )  count ; inline
 : cset ( mask addr -- )  tuck c@ or swap c! ;
 : creset ( mask addr -- )  tuck c@ swap invert and swap c! ;
@@ -166,7 +172,15 @@ synonym w@ uw@  synonym l@ ul@  synonym x@ @  synonym x! !  synonym x, ,
 : xbe ( x -- x )  dup lbe 32 lshift swap 32 rshift lbe or ;
 : wle ( x -- x )  $FFFF and ; inline
 : lle ( x -- x )  $FFFFFFFF and ; inline
-synonym xle noop  synonym x>s noop
+synonym xle noop  synonym x>s noop  synonym w>< wbe  synonym l>< lbe  synonym x>< xbe
+: be-uw@ ( addr -- u )  uw@ wbe ;
+: be-ul@ ( addr -- u )  ul@ lbe ;
+: be-ux@ ( addr -- u )  @ xbe ;
+: be-w! ( x addr -- )  swap wbe swap w! ;
+: be-l! ( x addr -- )  swap lbe swap l! ;
+: be-x! ( x addr -- )  swap xbe swap ! ;
+synonym le-uw@ uw@  synonym le-ul@ ul@  synonym le-ux@ @
+synonym le-w! w!    synonym le-l! l!    synonym le-x! !
 
 : naligned ( addr n -- addr )  tuck 1- + swap negate and ;
 synonym nalign naligned  synonym *aligned naligned
@@ -178,6 +192,8 @@ synonym lalign sfalign  synonym laligned sfaligned
 : walign ( -- )  2 *align ;
 : ->here ( addr -- )  here - allot ;
 : 2, ( x x -- )  , , ;
+: linked ( list -- )  here swap !@ , ;
+: reserve-mem ( u -- addr )  allocate throw ;
 : mem, ( addr u -- )  bytes, ;
 : save-mem-dict ( addr u -- addr u )  here over 2swap bytes, ;
 : save-mem ( addr u -- addr u )  dup allocate throw swap 2dup 2>r move 2r> ;

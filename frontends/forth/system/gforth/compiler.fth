@@ -16,6 +16,7 @@ external
 : latest ( -- nt | 0 )  latest @ dup name>string nip 0<> and ;
 : alias ( xt "name" -- )  new-name header latest @ 12 + l! reveal ;
 : recursive ( -- )  latest @ reveal-name ; immediate compile-only
+: in-colon-def? ( -- flag )  defining @ 0<> ;
 : reveal ( -- )  latest @ reveal-name ;
 synonym restrict compile-only
 synonym user variable  synonym avariable variable  synonym auser variable  synonym avalue value
@@ -30,7 +31,7 @@ internal
 
 external
 : interpret/compile: ( xt xt "name" -- )  create , , dual two-meanings ;
-: opt: ( -- colon-sys )  :noname rot drop ;
+: opt: ( -- colon-sys )  0 0 open-definition ;
 
 : inline: ( "name" -- name u xt colon-sys )  new-name keep-string :noname ;
 : ;inline ( name u xt colon-sys -- )
@@ -38,10 +39,10 @@ external
 
 internal
 : define-constants ( x ... cells floats addr "name" -- ) ( F: r ... -- )
-   {: #cells #floats code :}  new-name open-definition 2>r
+   {: #cells #floats code :}  new-name open-definition narrow narrow 2>r
    #cells 0 ?do #cells i - 1- roll literal, loop
    #floats 0 ?do #floats i - 1- fpick postpone fliteral loop  fdepth #floats - fdepth!
-   code call,  2r> postpone ; ;
+   code call,  2r> widen widen postpone ; ;
 
 \ A forward reference is a deferred word, which the next colon definition of its name sets.
 : unresolved ( -- )  -263 throw ;
@@ -52,7 +53,7 @@ internal
 
 external
 : const-does> ( colon-sys -- colon-sys )
-   op-lit32 c, here >r 0 l,  postpone define-constants  2dup close-code drop  here r> l!
+   op-lit32 c, here >r 0 l,  postpone define-constants  close-part  here r> l!
 ; immediate compile-only
 : forward ( "name" -- )  defer  ['] unresolved latestxt defer!  ['] resolve-forward 'defined ! ;
 
@@ -61,11 +62,8 @@ external
 : addr ( "name" -- addr )  next-word dup kind 0= if wrong-name then ['] noop with-body ; dual
 synonym addressable: noop
 
-internal
 : f+! ( addr -- ) ( F: r -- )  dup f@ f+ f! ; inline
 : 2+! ( d addr -- )  dup >r 2@ d+ r> 2! ;
-
-external
 : +to ( x "name" -- )
    #locals @ state @ and if
       >in @ parse-name find-local ?dup if
@@ -85,7 +83,7 @@ synonym what's action-of
    next-deferred dup name>xt defer@ literal, ['] ! with-body ; immediate compile-only
 : wrap-xt ( ... new deferred xt -- ... )
    -rot dup defer@ over 2>r defer!  catch  2r> defer!  throw ;
-: :is ( "name" -- colon-sys )  next-deferred name>xt >r :noname rot r> defer! ;
+: :is ( "name" -- colon-sys )  next-deferred name>xt >r  opt: latestxt r> defer! ;
 
 \ Names and tokens
 
@@ -100,11 +98,14 @@ public xt>name
 synonym name>comp name>compile
 : immediate? ( nt -- flag )  flags immediate-flag and 0<> ;
 : compile-only? ( nt -- flag )  flags compile-only-flag and 0<> ;
+: name>link ( nt -- nt | 0 )
+   dup name>key over name>string hash -  swap
+   begin previous-name dup while 2dup swap listed? until then nip ;
 : id. ( nt -- )  name>string type space ;
 synonym .id id.  synonym .name id.
 : sfind ( addr u -- 0 | xt 1 | xt -1 )  find-name dup if found then ;
 : defined ( "name" -- flag )  postpone [defined] ;
-: wordlist-words ( wid -- )  0 ['] .listed rot traverse-wordlist drop ;
+: wordlist-words ( wid -- )  .names ;
 synonym vlist words
 
 \ Compiling
@@ -219,7 +220,7 @@ variable #parked
 : r>  unpark ;
 : r@  #parked @ if unpark dup park else 0 then ;
 : rp@  0 ;
-: does>  latest @ >r :noname rot  latest @ r> latest ! swap does latest ! ;
+: does>  latest @ >r  opt: latestxt  latest @ r> latest ! swap does latest ! ;
 : rdrop  unpark drop ;
 : 2>r  swap park park ;
 : 2r>  unpark unpark swap ;

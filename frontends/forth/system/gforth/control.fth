@@ -9,10 +9,10 @@ synonym endif then
 synonym ;s exit
 : [noop] ( -- ) ; immediate
 synonym assume-live [noop]
-2 constant cs-item-size
-: cs-drop ( dest -- )  2drop ;
-: but ( orig orig -- orig orig )  2swap ; immediate compile-only
-: yet ( dest -- dest dest )  2dup ; immediate compile-only
+synonym cs-item-size cs-cells
+: cs-drop ( dest -- )  narrow 2drop ;
+: but ( orig orig -- orig orig )  cs-swap ; immediate compile-only
+: yet ( dest -- dest dest )  0 cs-pick ; immediate compile-only
 
 \ A loop that must not run has its limit moved to its index.
 internal
@@ -38,7 +38,7 @@ internal
    postpone 2dup compile, postpone -rot op-do c, op-qnbranch16 jump, open-loop ;
 \ The size of an element waits in a local with no name.
 : step-loop, ( scope do-sys -- )
-   4 pick fetch-local, postpone +loop  parent keep-locals ;
+   cs-cells 2 + pick fetch-local, postpone +loop  parent keep-locals ;
 : keep-step, ( -- scope )  s" " cell-local name-local push-pending scope @ ;
 : last-to-first ( addr u size -- limit index -size )  >r over + r@ - r> negate ;
 
@@ -54,8 +54,8 @@ external
 
 internal
 : restart-case, ( case-sys orig ... -- case-sys orig ... )
-   0 begin dup 1+ pick case? 0= while 2 + repeat
-   dup 2 + pick swap 1+ pick case-kind op-branch16 back, dead ;
+   0 begin dup 1+ pick case? 0= while cs-cells + repeat
+   cs-cells / cs-pick case-kind op-branch16 back, dead ;
 
 external
 : ?of ( -- orig )  postpone if ; immediate compile-only
@@ -69,7 +69,8 @@ external
 : ;] ( quotation-sys -- | xt )
    dup colon-kind = if postpone ; exit then
    quotation-kind <> if -22 throw then  exit,
-   >r dup orig-kind ?tag scope! resolve  loop-locals ! leaves ! self !  r> literal,
+   >r 0 cs-pick orig-kind ?tag scope! drop resolve  loop-locals ! leaves ! self !
+   r> literal,
 ; immediate compile-only
 
 \ TRY makes a frame as CATCH does, whose return address is the code that handles an exception.
@@ -80,7 +81,7 @@ internal
 : handler, ( try-sys -- orig )
    try-kind ?tag >r >r  postpone ahead  label, r> l!  r> scope! ;
 : guarded-handler, ( try-sys -- try-sys orig )
-   2dup handler,  here 1- literal, postpone >r postpone push-frame ;
+   0 cs-pick handler,  here 1- literal, postpone >r postpone push-frame ;
 
 external
 : try ( -- try-sys )  0 try-frame, try-kind tag ; immediate compile-only
@@ -88,7 +89,7 @@ external
 : restore ( try-sys -- try-sys )  guarded-handler, resolve ; immediate compile-only
 : endtry-iferror ( try-sys -- orig )  end-frame, handler, ; immediate compile-only
 : endtry ( try-sys -- )
-   over sl@ 0= if postpone iferror end-frame, postpone throw postpone then then
+   cs-cells 1- pick sl@ 0= if postpone iferror end-frame, postpone throw postpone then then
    try-kind ?tag 2drop  end-frame, ; immediate compile-only
 synonym nothrow noop  synonym catch-nobt catch  synonym fast-throw throw
 

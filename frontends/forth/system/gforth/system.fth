@@ -113,6 +113,10 @@ is variable-token
 : system ( addr u -- )  -262 throw ;
 : sh ( "command" -- )  0 parse system ;
 0 value $?
+: open-pipe ( addr u fam -- fileid ior )  drop 2drop 0 -262 ;
+: close-pipe ( fileid -- status ior )  drop 0 -262 ;
+\ There is no assembler, but a program that wraps each word that ends a definition names this.
+: ;code ( colon-sys -- )  -21 throw ; immediate compile-only
 : version-string ( -- addr u )  s" 0.7.3" ;
 
 : utime ( -- ud )  microseconds 0 ;
@@ -147,12 +151,13 @@ synonym assert( assert1(
 : ... ( -- )  .s fdepth if cr ." F:" f.s then ;
 : .error ( n -- )  message type ;
 : ?stack ( -- ) ;
+: prompt ( -- )  state @ if ."  compiled" else ."  ok" then ;
 : name-see ( nt -- )  see-name ;
 synonym simple-see see  synonym see-code see
 : xt-see ( xt -- )  xt>name dup 0= if -32 throw then see-name ;
 
 \ Variables that tune Gforth or belong to its compiler. Programs set them, and nothing here looks.
-variable maxdepth-.s  variable leave-sp  variable dead-code  variable slowvoc
+variable leave-sp  variable dead-code  variable slowvoc
 variable locals-list
 variable store-backtrace  variable first-throw  variable errorhandler
 

@@ -11,6 +11,10 @@
 : skip ( addr u char -- addr u )  >r begin dup while over c@ r@ = while 1 /string repeat then rdrop ;
 : scan-back ( addr u char -- addr u )
    >r begin dup while 2dup + 1- c@ r@ <> while 1- repeat then rdrop ;
+: +string ( addr u -- addr u )  1 /string ; inline
+: x@+/string ( addr u -- addr u xchar )  over xc@ >r +x/string r> ;
+: sign? ( addr u -- addr u flag )  [char] - prefix? ;
+: -zeros ( addr u -- addr u )  begin dup while 2dup + 1- c@ [char] 0 = while 1- repeat then ;
 : safe/string ( addr u n -- addr u )  over min /string ;
 : $split ( addr u char -- addr u addr u )
    >r 2dup r> scan  dup >r 1 safe/string  2swap r> - 2swap ;
@@ -111,6 +115,7 @@ synonym stack# $[]#
 synonym h. hex.
 : .\" ( "text" -- )  [ ' s\" compile, ] state @ if postpone type else type then ; dual
 : bell ( -- )  #bell emit ;
+: zeros ( n -- )  0 max 0 ?do [char] 0 emit loop ;
 : backspaces ( n -- )  0 max 0 ?do #bs emit loop ;
 : typewhite ( addr u -- )  bounds ?do i c@ #tab = if #tab else bl then emit loop ;
 : form ( -- rows columns )  24 80 ;

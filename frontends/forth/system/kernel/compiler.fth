@@ -65,6 +65,8 @@ variable dead-end
 : exit, ( -- )  #locals @ -locals,  op-exit c,  dead ;
 
 \ An entry of the control-flow stack is an address under a tag: its kind plus its scope.
+\ Programs for Gforth count the cells, so in its dialect one more lies between the two, and two
+\ more in the entry of a colon definition.
 $5C100000 constant colon-kind
 $5C200000 constant orig-kind
 $5C300000 constant dest-kind
@@ -73,8 +75,10 @@ $5C500000 constant case-kind
 $5C600000 constant try-kind
 $5C700000 constant scope-kind
 $5C800000 constant quotation-kind
-: tag ( kind -- tag )  scope @ + ; inline
-: ?tag ( tag kind -- scope )  - dup scopes-used @ u> if -22 throw then ;
+: widen ( x -- x | 0 x )  is-gforth @ if 0 swap then ;
+: narrow ( x | 0 x -- x )  is-gforth @ if nip then ;
+: tag ( kind -- tag )  scope @ + widen ;
+: ?tag ( tag kind -- scope )  - dup scopes-used @ u> if -22 throw then narrow ;
 
 : label, ( -- addr )  here op-label c, ;
 : jump, ( opcode -- operand )  here 3 allot  tuck c!  1+ 0 over w! ;
@@ -105,12 +109,13 @@ external
 
 internal
 : open-code ( -- )  here self !  0 scope !  0 #locals !  -1 loop-locals !  0 dead-end !  ] ;
-: open-latest ( -- colon-sys )  latest @ dup defining !  8 scopes-used !  colon-kind open-code ;
+: open-latest ( -- colon-sys )
+   latest @ dup defining !  8 scopes-used !  colon-kind widen widen open-code ;
 : open-definition ( addr u -- colon-sys )  header code-field open-latest ;
 \ An xt ( nt -- nt ) that is told of each colon definition before the search can find it, or 0.
 variable 'defined
 : close-code ( colon-sys -- nt )
-   colon-kind <> if -22 throw then  exit,  0 scope !  0 #locals ! ;
+   dup colon-kind <> if -22 throw then  narrow narrow drop  exit,  0 scope !  0 #locals ! ;
 
 external
 : ; ( colon-sys -- )

@@ -115,10 +115,14 @@ variable rehashing
 variable alignment
 : padding ( -- u )  here negate alignment @ and ; inline
 
+\ An xt ( addr u -- addr u ) that is told of each new name outside the list FORTH, or 0.
+variable 'naming
+
 \ Blanks fill the cell before a header, as in Gforth, where programs have come to read them.
 \ A program may move `here` back to patch what it has laid down, but headers must stay in order.
 : header ( addr u -- )
    dup 255 u> if -19 throw then  here latest @ 18 + < if -8 throw then
+   'naming @ 0= current @ 1 = or 0= if 'naming perform then
    here padding dup allot 32 fill  grow-table
    here >r  dup 18 + allot  tuck r@ 18 + swap move  r@ 17 + c!
    latest @ 32 lshift r@ !  r@ name>string hash current @ + $FFFFFFFF and r@ 8 + !  0 r@ 16 + c!

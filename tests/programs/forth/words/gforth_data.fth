@@ -31,4 +31,10 @@ t{ 1 allot item% %allot 7 and  item% %alloc free -> 0 0 }t
 
 : nested ( -- )  <<# 12. #s  <<# 34. #s #> type #>>  #> type #>> ;
 nested space  255 hex.  hex 10 dec. decimal  -1. ud.  5 3 dec.r  .\" \t|\n"
+t{ s" ab" +string s" b" str=  s" éb" x@+/string nip nip  3 char/ -> true 233 3 }t
+t{ s" -1" sign? -rot s" 1" str=  s" 1" sign? nip nip -> true true false }t
+t{ s" 10100" -zeros nip  s" 00" -zeros nip  2 ' zeros $tmp s" 00" str= -> 3 0 true }t
+variable links
+t{ align here  links linked  links linked  links @ @ =  links @ @ @ -> true 0 }t
+t{ 8 reserve-mem free -> 0 }t
 :noname 255 . ; 16 base-execute  1e 2e f.s fdrop fdrop cr

@@ -56,4 +56,21 @@ t{ [defined] hidden'  also apart [defined] hidden' previous -> false true }t
 : scoped  apart:hidden' forth:dup ;
 t{ <three> -> three }t
 t{ scoped -> apart:hidden' dup }t
+
+create field-bytes 0 ,
+t{ $0102 field-bytes be-w!  field-bytes le-uw@  field-bytes be-uw@ -> $0201 $0102 }t
+t{ 1 field-bytes be-l!  field-bytes le-ul@  field-bytes be-ul@ -> $01000000 1 }t
+t{ 1 field-bytes be-x!  field-bytes le-ux@  field-bytes be-ux@ -> 1 x>< 1 }t
+t{ $FF field-bytes le-x!  2 field-bytes c+!  field-bytes @ -> 1 }t
+t{ -1 field-bytes le-w!  2 field-bytes w+!  field-bytes @ -> 1 }t
+t{ -1 field-bytes le-l!  2 field-bytes l+!  field-bytes @ -> 1 }t
+t{ 6 field-bytes or!  5 field-bytes and!  field-bytes @  1 w><  1 l>< -> 5 $100 $1000000 }t
+t{ 1e field-bytes f!  2e field-bytes f+!  field-bytes f@ -> 3e }t
+2variable wide
+t{ 1. wide 2!  2. wide 2+!  wide 2@ -> 3. }t
+: older [ in-colon-def? ] literal ;
+: newer ;
+t{ older in-colon-def?  latestnt name>link name>interpret -> true false ' older }t
+t{ ' prompt $tmp s"  ok" str= -> true }t
+t{ s" true" r/o open-pipe nip  0 close-pipe nip  comp' ;code drop catch -> -262 -262 -21 }t
 .( done) cr
