@@ -52,20 +52,20 @@ external
 
 \ Defining words
 \
-\ The code of a word made by CREATE takes 10 bytes: `lit32 body`, then `exit` and padding, which
-\ DOES> replaces with a `branch32`.
+\ The code of a word made by CREATE takes two cells, as programs for Gforth expect: `lit32 body`,
+\ then `exit` and padding, which DOES> replaces with a `branch32`.
 
 \ A constant of the system has no body. start.fth gives programs one that has.
 internal
 : constant ( x "name" -- )  new-name header code-field literal, op-exit c, inline reveal ;
 
 : created ( addr u -- )
-   header  here 11 + negate 7 and  here swap 11 + dup allot  2dup 0 fill  + 10 -
+   header  here 17 + negate 7 and  here swap 17 + dup allot  2dup 0 fill  + 16 -
    dup latest @ 12 + l!  op-lit32 8 lshift 5 or over 1- w!  here over 1+ l!  op-exit swap 5 + c!
    created-flag flag! reveal ;
 : does ( addr -- )
    latest @ flags created-flag and 0= if -31 throw then
-   latest @ name>xt  does-mark over 1- c!  op-lit32 over c!  dup 10 + over 1+ l!
+   latest @ name>xt  does-mark over 1- c!  op-lit32 over c!  dup 16 + over 1+ l!
    op-branch32 over 5 + c!  6 + tuck - swap l! ;
 
 \ Makes the latest CREATE go on with the code of `xt`, four bytes at most, all copied in line.
@@ -82,7 +82,7 @@ internal
 external
 : create ( "name" -- )  new-name created ;
 : variable ( "name" -- )  create 0 , ;
-: >body ( xt -- addr )  10 + ; inline
+: >body ( xt -- addr )  16 + ; inline
 : does> ( colon-sys -- colon-sys )
    op-lit32 c, here >r 0 l,  ['] does compile,  close-part  here r> l!
 ; immediate compile-only

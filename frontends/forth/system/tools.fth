@@ -124,7 +124,7 @@ internal
 \ A header lies before its code by no more than its name and some padding.
 : xt>name ( xt -- nt | 0 )
    dup origin 300 + here within if
-      dup 290 - over 19 - do  i name>xt over = if drop i unloop exit then  -1 +loop
+      dup 296 - over 19 - do  i name>xt over = if drop i unloop exit then  -1 +loop
    then drop 0 ;
 : .target ( addr -- )  dup xt>name ?dup if nip name>string type else 6 .hex then ;
 
@@ -136,7 +136,7 @@ variable furthest
    dup c@ op-string = if drop 2dup [char] " emit type [char] " emit + exit then
    dup 2 + c@ 2 = if c@ op-branch32 <> if dup reaches then 6 .hex exit then
    dup 2 + c@ 3 = if drop dup ['] does = if over 3 + reaches then .target exit then
-   c@ op-lit32 = if dup 10 - xt>name ?dup if swap . ." \ " name>string type exit then then
+   c@ op-lit32 = if dup 16 - xt>name ?dup if swap . ." \ " name>string type exit then then
    0 .r ;
 : .instruction ( addr -- next )
    2 spaces dup 6 .hex 2 spaces

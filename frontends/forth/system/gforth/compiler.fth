@@ -92,7 +92,7 @@ synonym >head >name
 public xt>name
 : (') ( "name" -- nt )  next-word ;
 : in-dictionary? ( x -- flag )  origin here within ;
-: body> ( addr -- xt )  10 - ; inline
+: body> ( addr -- xt )  16 - ; inline
 : name>int ( nt -- xt )  name>xt ;
 : name?int ( nt -- xt )  dup flags compile-only-flag and if refuse then name>xt ;
 synonym name>comp name>compile

@@ -34,6 +34,7 @@ s" made" nextname create 5 ,
 noname : 6 ; latestxt constant nameless
 t{ made @  nameless execute  ' made >name name>string s" made" str= -> 5 6 true }t
 t{ s" dup" find-name name>int  ' made >body body> -> ' dup ' made }t
+t{ ' made 2 cells + -> ' made >body }t
 t{ defined dup 0<>  defined nonesuch  parse-word abc nip -> true 0 3 }t
 defer hook  :noname 1 ; is hook  :noname defers hook 2 ; is hook
 t{ hook  what's hook log ! log perform -> 1 2 1 2 }t
