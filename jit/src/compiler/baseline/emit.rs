@@ -234,7 +234,7 @@ impl Emitter<'_> {
 
     fn multiply(&mut self, width: Width, dst: Virtual, a: Operand, b: Operand) {
         if let Some(factor) = immediate(b, width) {
-            let a = self.in_place(a);
+            let a = Place::Register(self.in_register(a));
             let dst = self.result(dst);
             self.asm.instruction(width, &[0x69], dst, a);
             self.asm.put(&factor.to_le_bytes());

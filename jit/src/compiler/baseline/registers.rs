@@ -235,6 +235,7 @@ impl Emitter<'_> {
     }
 
     /// A register for the result of an instruction that reads all its operands before it writes.
+    /// They must be in registers, as the slot of one that dies may be reused to make room.
     pub(super) fn result(&mut self, dst: Virtual) -> Register {
         self.release_dead();
         let register = self.allocate();
