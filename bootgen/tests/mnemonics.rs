@@ -4,6 +4,8 @@ use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter, MemorySizeOpt
 
 /// Names that are not whole instructions.
 const PREFIXES: [&str; 1] = ["o16"];
+/// Instructions of which one operand can only be the top of the float stack, and is not named.
+const IMPLY_TOP: [&str; 5] = ["fild_", "fimul_", "fld_", "fstp_", "fxch_"];
 
 /// The name that `bytes` should have in one mode, if the operands after them are all 0x11.
 /// A short name leaves out the operands that go without saying.
@@ -40,7 +42,9 @@ fn name(bytes: &[u8], bitness: u32, is_short: bool) -> Option<String> {
         };
         name += &if text.is_empty() { text } else { format!("_{text}") };
     }
-    Some(name.replace(" far_", "_").replace(' ', "_").replace(['(', ')'], ""))
+    let name = name.replace(" far_", "_").replace(' ', "_").replace(['(', ')'], "");
+    let implies_top = IMPLY_TOP.iter().any(|start| name.starts_with(start));
+    Some(if implies_top { name.replacen("_st0", "", 1) } else { name })
 }
 
 fn placeholder(text: &str, letter: char, size: usize) -> String {

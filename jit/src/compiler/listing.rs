@@ -54,7 +54,7 @@ pub fn listing_for(
         }
         let _ = writeln!(text, "; region {root}: {}", name(guest, root));
         let request = Request { root, has_caller, eager: true, ..Request::default() };
-        match optimised(guest, request) {
+        match optimised(guest, request, &isa.triple().architecture.into_str()) {
             Some((job, region)) => {
                 text += &show(&job, &region, stage, isa)?;
                 pending.extend(job.nodes.iter().filter_map(leads_to));
@@ -74,11 +74,11 @@ pub fn name(guest: &Guest, pc: Pc) -> String {
     frame.function.map_or(place.clone(), |function| format!("{function} ({place})"))
 }
 
-fn optimised(guest: &mut Guest, request: Request) -> Option<(Job, Optimised)> {
+fn optimised(guest: &mut Guest, request: Request, architecture: &str) -> Option<(Job, Optimised)> {
     let job = Job::new(guest, request, |guest| CodeRanges::of(guest))?;
-    match optimise(&job) {
+    match optimise(&job, architecture) {
         Ok(region) => Some((job, region)),
-        Err(Setback::Retry(better)) => optimised(guest, better),
+        Err(Setback::Retry(better)) => optimised(guest, better, architecture),
         Err(Setback::TooLarge) => None,
     }
 }

@@ -51,7 +51,8 @@ pub enum Setback {
 
 /// Compiles a region. Also gives its listing, if a `stage` is asked for.
 pub fn compile(job: &Job, stage: Option<Stage>) -> Result<(Compiled, Option<String>), Setback> {
-    let (optimised, isa) = (optimise(job)?, || backend::host_isa().ok_or(Setback::TooLarge));
+    let (optimised, isa) =
+        (optimise(job, std::env::consts::ARCH)?, || backend::host_isa().ok_or(Setback::TooLarge));
     let (code, exits) = if job.request.baseline {
         let other = Request { baseline: false, ..job.request };
         baseline::assemble(&optimised.function, convention(job)).ok_or(Setback::Retry(other))?
@@ -94,9 +95,12 @@ fn convention(job: &Job) -> Convention {
     Convention { cell: job.stacks[StackId::DATA.index()].width, metered: job.request.metered }
 }
 
-fn optimise(job: &Job) -> Result<Optimised, Setback> {
+/// `architecture` is named as in a target triple.
+fn optimise(job: &Job, architecture: &str) -> Result<Optimised, Setback> {
     let translation = translate::translate(job);
     let mut function = translation.function;
+    // Cranelift needs an extension for vectors on the other processors that it supports.
+    function.has_vectors = matches!(architecture, "x86_64" | "aarch64");
     let size = function.optimise(job.request.baseline);
     let bulk = size + 10 * function.exits.len();
     if let Some(better) = revise(job, size, bulk) {

@@ -339,6 +339,8 @@ pub struct Function {
     pub exits: Vec<Exit<Value>>,
     /// Whether passes are verified and proofs are tested at run time.
     pub checked: bool,
+    /// Whether the processor that it is for has vectors.
+    pub has_vectors: bool,
     values: Vec<(Def, u64)>,
     unique: FxHashMap<Def, Value>,
     /// By value. Those past its end are integers.

@@ -25,8 +25,6 @@ const BYTES: u64 = 16;
 const UNROLL: u64 = 2;
 /// The most terms that a reduction may have.
 const MAX_TERMS: usize = 8;
-/// Cranelift needs an extension for vectors on the other processors that it supports.
-const IS_SUPPORTED: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 /// A parameter that each round combines with some terms, in an order that does not matter.
 struct Reduction {
@@ -238,7 +236,7 @@ impl Vectors {
                 _ => return None,
             }
         }
-        let narrowest = *widths.iter().min().filter(|_| IS_SUPPORTED && !rounds.is_uneven)?;
+        let narrowest = *widths.iter().min().filter(|_| f.has_vectors && !rounds.is_uneven)?;
         let sums = plan.carried.iter().filter_map(|param| width_of(f, param.value));
         let lane = widths.into_iter().chain(sums).max()?;
         // Narrower elements are widened as they are loaded, which does not pay for two lanes.
