@@ -136,7 +136,7 @@ impl Generator<'_> {
     fn early(&mut self) -> Rc<Expr> {
         let round = number(self.rounds - self.rng.i64(1..12));
         let comparison = self.pick(&OPERATORS[10..TOTAL]);
-        match self.rng.bool() {
+        match self.one_in(4) {
             true => binary(variable(ROUND), comparison, round),
             false => binary(
                 binary(variable(ROUND), "u/", round),
@@ -270,7 +270,7 @@ impl Generator<'_> {
     fn index(&mut self, depth: u32) -> Rc<Expr> {
         // BASIC traps at once on an index that is out of range.
         let may_stray = self.reckless || self.dialect.language != Language::Basic;
-        let index = match self.rng.u8(..12) {
+        let index = match self.rng.u8(..15) {
             0..4 if !self.indices.is_empty() => {
                 let recent = self.indices.len().saturating_sub(2)..self.indices.len();
                 let index = self.indices[self.rng.usize(recent)].clone();
@@ -285,6 +285,10 @@ impl Generator<'_> {
             7 if may_stray => {
                 let usual = binary(variable(ROUND), "&", number(7));
                 Rc::new(Expr::Choice(self.late(), self.stray(), usual))
+            }
+            12.. if may_stray => {
+                let near = number(self.rng.i64(0..13));
+                Rc::new(Expr::Choice(self.early(), near, self.stray()))
             }
             8 => binary(self.expression(depth), "u%", number(self.rng.i64(3..14))),
             9 => {
@@ -310,7 +314,8 @@ impl Generator<'_> {
 
     fn statement(&mut self, nesting: u32) -> Vec<Statement> {
         let target = self.rng.usize(VARIABLES);
-        vec![match self.rng.u8(..20) {
+        vec![match self.rng.u8(..23) {
+            20.. => return self.vanishing(target),
             0..4 if nesting > 0 => {
                 let (test, taken) = (self.test(1), self.statements(1..3, nesting - 1));
                 If(test, taken, self.statements(0..2, nesting - 1))
@@ -332,6 +337,20 @@ impl Generator<'_> {
             // A sum keeps every wrong value until the end.
             _ => Set(target, binary(variable(target), "+", self.expression(2))),
         }]
+    }
+
+    /// A shape that simplifies one of its operands away. The long spelling loads that operand in one
+    /// arm of a branch, and the short one is tested afterwards, where the operand does not exist.
+    fn vanishing(&mut self, target: usize) -> Vec<Statement> {
+        let names = |text: &str, leaf: &str| text.split_whitespace().any(|word| word == leaf);
+        let pairs = self.shapes.iter().filter_map(|line| line.split_once("=>"));
+        let pairs = pairs.filter(|(long, short)| names(long, "y") && !names(short, "y"));
+        let (long, short) = self.pick(&pairs.collect::<Vec<_>>());
+        let leaves = [self.leaf(), load(self.element(0)), self.leaf()];
+        let constants = [(); 2].map(|()| self.constant());
+        let [long, short] = [long, short].map(|text| self.spell(text, &leaves, &constants));
+        let add = |value| vec![Set(target, binary(variable(target), "+", value))];
+        vec![If(self.test(0), add(long), Vec::new()), If(short, add(number(1)), Vec::new())]
     }
 
     /// A loop that walks through the long arrays.

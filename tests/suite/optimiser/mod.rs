@@ -43,7 +43,10 @@ fn case(language: Language, rng: &mut Rng) -> Case {
 #[test]
 fn the_engines_agree_on_programs_that_use_every_rule() {
     let mut used = BTreeSet::new();
-    for &language in Language::ALL {
+    // Forth reaches the most rules, so it goes first.
+    let mut languages = Language::ALL.to_vec();
+    languages.sort_by_key(|&language| language != Language::Forth);
+    for language in languages {
         let tally = differential::run(language, 24, |rng| case(language, rng));
         assert!(tally.ended >= tally.trapped + tally.out_of_fuel, "{language:?}: {tally:?}");
         used.extend(tally.rules);
