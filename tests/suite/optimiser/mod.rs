@@ -3,6 +3,7 @@
 mod basic;
 mod generator;
 mod postfix;
+mod pressure;
 mod tree;
 
 use std::collections::BTreeSet;
