@@ -115,8 +115,10 @@ impl Payer {
 /// What native code has cost one guest so far, and what it has saved.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Account {
-    /// The guest's part of all compilations, and its exits from native code.
+    /// The guest's part of all compilations.
     pub spent: f64,
+    /// Its exits from native code.
+    pub exits: u64,
     /// The work that the samples of baseline code have shown.
     pub work: u64,
     /// The blocks that estimates have looked at.
@@ -146,9 +148,11 @@ impl Account {
     /// `part`, when the interpreter has taken `steps`.
     pub fn threshold(&self, part: f32, steps: u64) -> f32 {
         let allowed = self.allowed(steps).max(1.0);
+        let exits = self.exits as f64 * f64::from(ENTRY);
         let [before, after] =
-            [0.0, part].map(|more| ((self.spent + f64::from(more)) / allowed) as f32);
-        // A guest whose compilations keep failing to pay is asked for more and more.
+            [0.0, exits + f64::from(part)].map(|more| ((self.spent + more) / allowed) as f32);
+        // A guest whose compilations keep failing to pay is asked for more and more. Exits do
+        // not count towards that, as compiling may be what would end them.
         part * after.powi(2).clamp(LEAST_SHARE, FIRST_SHARE).max(before - 1.0)
     }
 }

@@ -65,7 +65,7 @@ impl Jit {
     #[inline]
     pub(super) fn learn(&mut self, guest: &mut Guest, outcome: Outcome, depth: u64) {
         let Some(reason) = outcome.reason else { return };
-        self.account.spent += f64::from(cost::ENTRY);
+        self.account.exits += 1;
         match (outcome.region, outcome.resume) {
             (Some(id), resume) => self.after_exit(guest, id, reason, resume, depth),
             (None, resume) => {
