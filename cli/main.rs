@@ -57,6 +57,8 @@ subcommands! {
     Boot(boot::Command),
     M1pp(m1pp::Command),
     Asm(asm::Command),
+    M1(asm::M1Command),
+    Hex2(asm::Hex2Command),
     Cache(cache::Command),
     Completions(completions::Command),
 }
@@ -72,7 +74,7 @@ Exit status:
   3  a fuel or time limit";
 
 fn main() -> ExitCode {
-    match Cli::parse().execute() {
+    match Cli::parse_from(asm::arguments()).execute() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             failure.print();

@@ -15,18 +15,26 @@ mod listing;
 mod m1;
 mod m1pp;
 mod origin;
+mod riscv;
 pub mod stages;
+mod target;
 pub mod zerostrap;
 
-pub use assemble::{Assembly, assemble, expand};
+pub use assemble::{
+    Assembly, Input, Language, Translation, assemble, expand, link, to_hex2, to_m1,
+};
 pub use bootlace_runtime::source::{Diagnostic, Source};
 pub use error::Error;
 pub use image::{Console, Image, Part};
+pub use m1::parse_number;
 pub use m1pp::Reason;
+pub use target::{Architecture, ByteOrder, Radix, Target};
+
+const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 
 /// Upper-case hex digits, two for each byte.
 fn hex(bytes: &[u8]) -> String {
-    let digit = |nibble: u8| char::from(b"0123456789ABCDEF"[usize::from(nibble)]);
+    let digit = |nibble: u8| char::from(DIGITS[usize::from(nibble)]);
     bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect()
 }
 

@@ -83,10 +83,14 @@ impl Text {
         Self { bytes: files.sources[file].text().to_vec(), file: Some(file), marks: Vec::new() }
     }
 
-    /// Whether a token that starts a line was pushed at this offset.
-    pub fn starts_token(&self, at: usize) -> bool {
-        (at == 0 || self.bytes[at - 1] == b'\n')
-            && self.marks.binary_search_by_key(&at, |mark| mark.0 as usize).is_ok()
+    /// The offset and origin of each token that was written, in order.
+    pub fn tokens(&self) -> &[(u32, Origin)] {
+        &self.marks
+    }
+
+    /// Notes where the bytes that are appended next come from.
+    pub fn start_token(&mut self, origin: Origin) {
+        self.marks.push((self.bytes.len() as u32, origin));
     }
 
     /// Appends a token, after a space unless it starts a line.
@@ -94,7 +98,7 @@ impl Text {
         if self.bytes.last().is_some_and(|&last| last != b'\n') {
             self.bytes.push(b' ');
         }
-        self.marks.push((self.bytes.len() as u32, origin));
+        self.start_token(origin);
         self.bytes.extend_from_slice(token);
     }
 

@@ -1,6 +1,6 @@
 //! The M1 and hex2 stages, and all three together.
 
-use bootlace_bootgen::{Assembly, Error, Source, assemble};
+use bootlace_bootgen::{Architecture, Assembly, Error, Language, Source, Target, assemble, link};
 
 fn run(name: &str, text: impl AsRef<[u8]>) -> Result<Assembly, Error> {
     assemble(vec![Source::new(name, text.as_ref())?], 0x100)
@@ -15,6 +15,7 @@ fn gives(name: &str, text: &str, bytes: &[u8]) {
 fn m1_replaces_names_strings_and_numbers() {
     gives("f.M1", "a,b DEFINE a,b 89D8 # a,b\n; a,b", &[0x89, 0xD8]);
     gives("f.M1", "\"a #\" \"\" '0a 0B' <2", b"a #\0\0\x0A\x0B\0\0");
+    gives("f.M1", "'0A # comment' !1 DEFINE c \"0B ; comment\" c !2", &[10, 1, 11, 2]);
     gives("f.M1", "!-1 !255 @0x102 %-2 !010", &[255, 255, 2, 1, 254, 255, 255, 255, 8]);
 }
 
@@ -60,26 +61,29 @@ fn errors_point_into_the_original_file() {
 
 #[test]
 fn too_many_words_are_refused() {
-    let message = |name, word: &str, count| run(name, word.repeat(count)).unwrap_err().to_string();
-    assert!(message("f.M1", "!1 ", (4 << 20) + 1).contains("at most 4194304 words"));
-    assert!(message("f.hex2", "!a ", (2 << 20) + 1).contains("at most 2097152 labels"));
+    let message = |name, text: String| run(name, text).unwrap_err().to_string();
+    assert!(message("f.M1", "!1 ".repeat((4 << 20) + 1)).contains("at most 4194304 words"));
+    let labels = (0..=2 << 20).map(|number| format!(":{number} ")).collect();
+    assert!(message("f.hex2", labels).contains("at most 2097152 labels"));
 }
 
 #[test]
 fn any_jumble_of_tokens_gives_bytes_or_an_error_with_a_place() {
     let tokens: Vec<_> =
         "%macro|%endm|%struct|%enum|%select|%str|%A|A|x|(|)|(|)|{|}|,|##|\n|\n|!|%|$|\
-        1|-|strlen|\"s\"|'|'90'|:@l|&@l|:a|!a|%a>|<|<2|DEFINE|90|é|#|\n%macro A(x)\n|\n%endm\n"
+        1|-|strlen|\"s\"|'|'90'|:@l|&@l|:a|!a|%a>|<|<2|^|.|@a|~|0x|DEFINE|90|é|#|\n%macro A(x)\n|\n%endm\n"
             .split('|')
             .collect();
     let mut random = fastrand::Rng::with_seed(1);
-    for round in 0..30_000 {
+    for round in 0..50_000 {
         let mut text = String::new();
         for _ in 0..random.usize(..16) {
             text += random.choice(&tokens).unwrap();
             text += if random.bool() { " " } else { "" };
         }
-        if let Err(error) = run(["f.M1pp", "f.M1", "f.hex2"][round % 3], &text) {
+        let input = (Language::NAMES[round % 5].1, Source::new("f", text.as_bytes()).unwrap());
+        let target = Target::new(random.choice(Architecture::NAMES).unwrap().1);
+        if let Err(error) = link(vec![input], target) {
             assert!(error.diagnostic.position.is_some(), "{text:?}: {error}");
         }
     }

@@ -176,7 +176,7 @@ fn apply(operator: &[u8], values: &[Value], at: Token) -> Result<i64> {
 }
 
 /// Reads an integer as C does: decimal, `0x` hexadecimal or `0` octal. Values from 2^63 wrap.
-pub fn parse_integer(text: &[u8]) -> Option<i64> {
+fn parse_integer(text: &[u8]) -> Option<i64> {
     let (negative, text) = match text {
         [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
         _ => (false, text),

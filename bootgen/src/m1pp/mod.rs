@@ -15,7 +15,6 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use directive::Macro;
-pub use expression::parse_integer;
 pub use reason::Reason;
 use reason::{MAX_DEPTH, MAX_EXPANDED, MAX_OUTPUT};
 use stream::Stream;

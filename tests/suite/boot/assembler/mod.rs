@@ -1,9 +1,18 @@
 //! `bootlace m1pp` and `bootlace asm`. The languages themselves are tested in `bootgen`.
 
+mod differential;
+mod mescc;
+
+use std::os::unix::fs::PermissionsExt;
+
 use super::rebuild::mescc_tools;
 use crate::support::{Scratch, finish};
 
 const MACROS: &str = "# Doubles, café\n%macro TWICE(x)\nx x\n%endm\n%TWICE(!(7))\n";
+
+fn permissions(folder: &Scratch, name: &str) -> u32 {
+    folder.path(name).metadata().unwrap().permissions().mode() & 0o777
+}
 
 #[test]
 fn m1pp_writes_a_file_or_standard_output() {
@@ -31,6 +40,46 @@ fn asm_starts_each_file_at_its_own_stage() {
     folder.write("c.M1pp", format!("{MACROS}:end !start"));
     let run = folder.run("asm a.HEX2 b.m1 c.M1pp --base-address 0x1000 -o -");
     assert_eq!(run.success(), [0x90, 9, 0x10, 0, 0, 0x89, 0xD8, 7, 7, 0xF6]);
+}
+
+#[test]
+fn asm_reads_hex0_hex1_standard_input_and_files_with_other_names() {
+    let folder = Scratch::with("a.hex0", "7F 45 # :not a label\n");
+    folder.write("b.hex1", ":a !a");
+    folder.write("c.s", "!3");
+    let run = |args, input| finish(&mut folder.command(args), input).success();
+    assert_eq!(run("asm a.hex0 b.hex1 - -o -", "!2"), [0x7F, 0x45, 0xFF, 2]);
+    assert_eq!(run("asm - --lang hex2 -o -", "90"), [0x90]);
+    assert_eq!(run("asm a.hex0 c.s --lang m1 -o -", ""), [0x7F, 0x45, 3]);
+}
+
+#[test]
+fn asm_has_the_byte_order_of_the_architecture_unless_it_is_told() {
+    let folder = Scratch::with("a.M1", "@0x102");
+    for (flags, bytes) in [
+        ("", [2, 1]),
+        ("--big-endian", [1, 2]),
+        ("--architecture knight-posix", [1, 2]),
+        ("--architecture knight --big-endian --little-endian", [2, 1]),
+    ] {
+        assert_eq!(folder.run(&format!("asm a.M1 {flags} -o -")).success(), bytes, "{flags}");
+    }
+}
+
+#[test]
+fn the_name_of_the_output_says_where_asm_stops() {
+    let folder = Scratch::with("a.hex2", ":start 90 # no newline");
+    folder.write("b.M1pp", format!("{MACROS}!start &elsewhere"));
+    folder.run("asm b.M1pp -o out.M1").success();
+    assert_eq!(folder.read("out.M1"), b"'07' '07'\n!start &elsewhere\n");
+    folder.run("asm a.hex2 b.M1pp -o out.hex2").success();
+    assert_eq!(folder.read("out.hex2"), b":start 90 # no newline\n07 07\n!start &elsewhere\n");
+    folder.run("asm a.hex2 -o out.M1").expect(2, "a.hex2 is hex, and cannot be written as M1");
+
+    folder.run("asm a.hex2 -o program").success();
+    folder.run("asm a.hex2 --non-executable -o data").success();
+    let runs = |name| permissions(&folder, name) & 0o100 != 0;
+    assert_eq!(["program", "data", "out.hex2"].map(runs), [true, false, false]);
 }
 
 #[test]
