@@ -4,7 +4,8 @@ use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use bootlace::{Diagnostic, Error, Frame, Position, Stats, Trap};
-use bootlace_runtime::source::{self, Position as Place};
+use bootlace_runtime::Errors;
+use bootlace_runtime::source::{self, Position as Place, printable};
 
 /// An exit status other than success.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,12 +27,23 @@ pub struct Failure {
     message: Box<str>,
     position: Option<Box<Place>>,
     footers: Vec<(Level<'static>, String)>,
+    context: Box<Context>,
+}
+
+/// What is printed around a failure.
+#[derive(Debug, Default)]
+struct Context {
+    /// The warnings that may explain it, which come first.
+    warnings: Vec<Diagnostic>,
+    /// The program's other errors.
+    later: Vec<Failure>,
 }
 
 impl Failure {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
         let message = message.into().into();
-        Self { status, headline: None, message, position: None, footers: Vec::new() }
+        let (footers, context) = Default::default();
+        Self { status, headline: None, message, position: None, footers, context }
     }
 
     /// A failure with [`Status::Usage`].
@@ -56,17 +68,26 @@ impl Failure {
         self
     }
 
+    /// Adds warnings that may explain it.
+    pub fn explained_by(mut self, warnings: Vec<Diagnostic>) -> Self {
+        self.context.warnings.extend(warnings);
+        self
+    }
+
     pub fn print(&self) {
+        warnings(&self.context.warnings);
         self.headline.iter().for_each(|line| say(line));
-        let footers = self.footers.iter().map(|(level, text)| level.clone().message(text));
+        let footers =
+            self.footers.iter().map(|(level, text)| level.clone().message(harmless(text)));
         emit(group(Level::ERROR, &self.message, self.position.as_deref()).elements(footers));
+        self.context.later.iter().for_each(Self::print);
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let status = match error {
-            Error::Compile(found) => return Self::usage(found.message).at(found.position),
+            Error::Compile(found) => return found.into(),
             Error::Trap(trap) => return trap.into(),
             Error::Setup(_) => Status::Usage,
             Error::OutOfFuel | Error::TimedOut => Status::Limit,
@@ -74,6 +95,27 @@ impl From<Error> for Failure {
         };
         Self::new(status, error.to_string())
     }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(first: Diagnostic) -> Self {
+        let others = first.later_errors().iter().cloned().map(Self::from);
+        let later = others.chain(first.gave_up().map(unchecked)).collect();
+        let context = Box::new(Context { warnings: first.warnings().to_vec(), later });
+        Self { context, ..Self::usage(first.message).at(first.position) }
+    }
+}
+
+impl From<Errors> for Failure {
+    fn from(Errors { first, later, gave_up }: Errors) -> Self {
+        let later = later.into_iter().map(Self::from).chain(gave_up.as_deref().map(unchecked));
+        let context = Box::new(Context { warnings: Vec::new(), later: later.collect() });
+        Self { context, ..first.into() }
+    }
+}
+
+fn unchecked(reason: &str) -> Failure {
+    Failure::usage(format!("the rest was not checked: {reason}"))
 }
 
 impl From<source::Diagnostic> for Failure {
@@ -169,7 +211,7 @@ pub fn remarks(warnings: &[source::Diagnostic]) {
 
 /// Prints a warning that has no place, with what the user can do about it.
 pub fn advise(message: &str, advice: &str) {
-    emit(group(Level::WARNING, message, None).element(Level::HELP.message(advice)));
+    emit(group(Level::WARNING, message, None).element(Level::HELP.message(harmless(advice))));
 }
 
 /// Prints what the compiler did, and the fuel used if it was counted.
@@ -200,27 +242,37 @@ pub fn cause(error: &io::Error) -> String {
 }
 
 fn group<'a>(level: Level<'a>, message: &'a str, position: Option<&'a Place>) -> Group<'a> {
-    let group = Group::with_title(level.primary_title(message));
+    let group = Group::with_title(level.primary_title(printable(message.as_bytes())));
     let Some(at) = position else { return group };
     let (line, column) = (at.line as usize, at.column as usize);
+    let file = printable(at.file.as_bytes());
     let caret = AnnotationKind::Primary.span(at.highlight.clone());
     let snippet = Snippet::source(&at.excerpt).line_start(line).annotation(caret);
     if at.excerpt[..at.highlight.start].chars().count() + 1 == column {
-        return group.element(snippet.path(&at.file));
+        return group.element(snippet.path(file));
     }
     // The excerpt starts in mid-line, so the snippet cannot work out the column itself.
-    group.element(Origin::path(&at.file).line(line).char_column(column)).element(snippet)
+    group.element(Origin::path(file).line(line).char_column(column)).element(snippet)
 }
 
 fn emit(group: Group<'_>) {
     let plain = !io::stderr().is_terminal()
         || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
         || std::env::var_os("TERM").is_some_and(|value| value == "dumb");
-    say(&if plain { Renderer::plain() } else { Renderer::styled() }.render(&[group]));
+    write_line(&if plain { Renderer::plain() } else { Renderer::styled() }.render(&[group]));
 }
 
-/// Writes a line to standard error.
+/// Lines that cannot control a terminal, whatever names of files they hold.
+fn harmless(text: &str) -> String {
+    text.split('\n').map(|line| printable(line.as_bytes())).collect::<Vec<_>>().join("\n")
+}
+
+/// Writes lines of plain text to standard error.
 pub fn say(text: &str) {
+    write_line(&harmless(text));
+}
+
+fn write_line(text: &str) {
     // If standard error is closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{text}");
 }

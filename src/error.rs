@@ -64,7 +64,8 @@ impl Position {
 
 impl Display for Position {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        let file = runtime::source::printable(self.file.as_bytes());
+        write!(f, "{file}:{}:{}", self.line, self.column)
     }
 }
 
@@ -76,14 +77,45 @@ pub struct Diagnostic {
     pub message: String,
     /// The place, if the file is text.
     pub position: Option<Position>,
+    rest: Option<Box<Rest>>,
+}
+
+/// What was learned of a program after its first error.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Rest {
+    later: Vec<Diagnostic>,
+    gave_up: Option<String>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
+    pub(crate) fn at(position: Option<Position>, message: impl Into<String>) -> Self {
+        Self { message: message.into(), position, rest: None }
+    }
+
     pub(crate) fn new(diagnostic: runtime::source::Diagnostic) -> Self {
-        Self {
-            message: diagnostic.message,
-            position: diagnostic.position.map(|at| Position::new(*at)),
-        }
+        Self::at(diagnostic.position.map(|at| Position::new(*at)), diagnostic.message)
+    }
+
+    pub(crate) fn first_of(runtime::Errors { first, later, gave_up }: runtime::Errors) -> Self {
+        let later = later.into_iter().map(Self::new).collect();
+        let rest = Rest { later, gave_up, warnings: Vec::new() };
+        Self { rest: (rest != Rest::default()).then(|| Box::new(rest)), ..Self::new(first) }
+    }
+
+    /// The warnings that may explain a program's errors, if this is its first.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        self.rest.as_ref().map_or(&[], |rest| &rest.warnings)
+    }
+
+    /// The errors that were found after this one, if this is a program's first.
+    pub fn later_errors(&self) -> &[Diagnostic] {
+        self.rest.as_ref().map_or(&[], |rest| &rest.later)
+    }
+
+    /// Why the search for more errors stopped before the end of the program, if it did.
+    pub fn gave_up(&self) -> Option<&str> {
+        self.rest.as_ref()?.gave_up.as_deref()
     }
 }
 

@@ -51,7 +51,7 @@ impl Module {
         };
         let program =
             (language.entry().load)(&File { name, bytes: bytes.as_ref(), engine }, &loader)
-                .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
+                .map_err(|errors| Error::Compile(Diagnostic::first_of(errors)))?;
         Ok(Self {
             engine: engine.clone(),
             program,

@@ -8,6 +8,7 @@
 
 pub mod code;
 mod device;
+mod errors;
 mod fast;
 mod files;
 mod frontend;
@@ -19,12 +20,14 @@ mod machine;
 mod mapping;
 pub mod profile;
 pub mod source;
+pub mod spelling;
 mod stack;
 mod state;
 mod tier;
 mod trap;
 
 pub use device::{Device, DeviceStop};
+pub use errors::{ErrorLog, Errors};
 pub use fast::Tracing;
 pub use files::FileAccess;
 pub use frontend::{Frontend, Loader, Program, Served, Setup};

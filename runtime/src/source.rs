@@ -21,7 +21,7 @@ pub struct Position {
 
 impl Display for Position {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        write!(f, "{}:{}:{}", printable(self.file.as_bytes()), self.line, self.column)
     }
 }
 

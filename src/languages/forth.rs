@@ -51,8 +51,8 @@ impl Dialogue for Interpreter {
         }
         let guest = self.prompt.renew(guest).map_err(Error::Setup)?;
         instance.machine = Machine::new(guest, self.engine.tier());
-        let message = "the system had been overwritten, so it has started afresh".into();
-        turn.warnings.push(Diagnostic { message, position: None });
+        let message = "the system had been overwritten, so it has started afresh";
+        turn.warnings.push(Diagnostic::at(None, message));
         self.interpret(instance, turn)
     }
 
@@ -140,24 +140,22 @@ impl Unloaded<'_> {
             Err(Error::Trap(trap)) => Some((trap.position().cloned(), trap.message)),
             Err(_) => Some((instance.location().position, "it is still running".into())),
         };
-        let warning = stop.map(|(position, cause)| Diagnostic {
-            message: format!("loading stops here, and the rest is not checked: {cause}"),
-            position,
+        let warning = stop.map(|(position, cause)| {
+            let message = format!("loading stops here, and the rest is not checked: {cause}");
+            Diagnostic::at(position, message)
         });
         Ok((instance.machine.guest, warning))
     }
 
     fn refusal(&self, cause: &str) -> Error {
         let name = self.0.forth().map_or("", Forth::name);
-        Error::Compile(Diagnostic { message: format!("{name}: {cause}"), position: None })
+        Error::Compile(Diagnostic::at(None, format!("{name}: {cause}")))
     }
 }
 
 fn as_compile_error(error: Error) -> Error {
     match error {
-        Error::Trap(trap) => {
-            Error::Compile(Diagnostic { position: trap.position().cloned(), message: trap.message })
-        }
+        Error::Trap(trap) => Error::Compile(Diagnostic::at(trap.position().cloned(), trap.message)),
         error => error,
     }
 }

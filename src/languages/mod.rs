@@ -8,8 +8,7 @@ mod zerostrap;
 use std::path::Path;
 use std::sync::Arc;
 
-use bootlace_runtime::source::Diagnostic;
-use bootlace_runtime::{Loader, Program};
+use bootlace_runtime::{Errors, Loader, Program};
 
 /// A guest language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,7 +33,7 @@ pub(crate) struct File<'a> {
     pub engine: &'a crate::Engine,
 }
 
-type Load = fn(&File<'_>, &Loader<'_>) -> Result<Arc<dyn Program>, Diagnostic>;
+type Load = fn(&File<'_>, &Loader<'_>) -> Result<Arc<dyn Program>, Errors>;
 
 /// One row of the table.
 pub(crate) struct Entry {

@@ -8,6 +8,7 @@ mod cli;
 mod comun;
 mod embedding;
 mod forth;
+mod messages;
 mod optimiser;
 mod programs;
 mod readme;

@@ -12,6 +12,7 @@ mod file;
 mod line;
 mod lower;
 mod machine;
+mod manual;
 mod memory;
 mod names;
 mod parser;
@@ -25,10 +26,12 @@ mod step;
 use std::sync::Arc;
 
 use bootlace_runtime::source::{Diagnostic, Source};
-use bootlace_runtime::{Guest, Program, Setup};
+use bootlace_runtime::{Errors, Guest, Program, Setup};
 
+use file::{File, Warning};
+pub use manual::{TOPICS, Topic};
 pub use plain::PlainLine;
-use program::{Code, Lines};
+use program::{Address, Code, Lines};
 pub use prompt::{Entered, Prompt};
 
 /// A BASIC program read from a file.
@@ -36,14 +39,30 @@ pub use prompt::{Entered, Prompt};
 pub struct Basic {
     lines: Lines,
     code: Arc<Code>,
-    warnings: Vec<Diagnostic>,
+    warnings: Vec<Warning>,
 }
 
 impl Basic {
-    /// Stores the numbered lines of `source`. The error is the first one among those that remain.
-    pub fn new(source: Source) -> Result<Self, Diagnostic> {
-        let (lines, warnings) = file::read(&Arc::new(source))?;
-        Ok(Self { code: Arc::new(Code::new(&lines, None)), lines, warnings })
+    /// Stores the numbered lines of `source`. A line that is replaced or deleted may hold anything.
+    pub fn new(source: Source) -> Result<Self, Errors> {
+        let file = File::read(&Arc::new(source));
+        let warnings = file.diagnostics()?;
+        Ok(Self { code: Arc::new(Code::new(&file.lines, None)), lines: file.lines, warnings })
+    }
+
+    /// The warnings that may explain why a run has stopped where `guest` stands, nearest first.
+    pub fn warnings_about(&self, guest: &Guest) -> Vec<Diagnostic> {
+        let number = Address::from(guest.pc).line;
+        let row = self.lines.get(&number).map_or(0, |line| line.text.position(0..0).line);
+        let reaches = |warning: &&Warning| warning.only_line.is_none_or(|line| line == number);
+        let mut found: Vec<_> = self
+            .warnings
+            .iter()
+            .filter(reaches)
+            .map(|warning| warning.diagnostic.clone())
+            .collect();
+        found.sort_by_key(|warning| warning.position.as_ref().map(|at| at.line.abs_diff(row)));
+        found
     }
 
     /// The program without the hosted additions, or the first line that needs one.
@@ -58,6 +77,6 @@ impl Program for Basic {
     }
 
     fn warnings(&self) -> Vec<Diagnostic> {
-        self.warnings.clone()
+        self.warnings.iter().map(|warning| warning.diagnostic.clone()).collect()
     }
 }

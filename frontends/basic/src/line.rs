@@ -59,6 +59,11 @@ impl Text {
         &self.source.text()[self.statement.clone()]
     }
 
+    /// The line as `list` writes it.
+    pub fn listing(&self) -> Vec<u8> {
+        [format!("{} ", self.number).as_bytes(), self.statement(), b"\n"].concat()
+    }
+
     /// The position of some bytes of the statement.
     pub fn position(&self, span: Range<usize>) -> Position {
         let start = self.statement.start;
@@ -104,6 +109,12 @@ impl Line {
             |(step, span): (Step, Range<usize>)| (step, span.start as u16..span.end as u16);
         let (steps, spans) = steps.into_iter().map(narrow).unzip();
         Self { text, steps, spans, error, warnings }
+    }
+
+    /// Whether it changes nothing that a later line can see.
+    pub fn only_prints(&self) -> bool {
+        let prints = |step: &Step| matches!(step, Step::Byte(_) | Step::Print);
+        self.steps.iter().any(prints) && !self.steps.contains(&Step::Input)
     }
 
     /// Its warnings, or its error.

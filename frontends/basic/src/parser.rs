@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use bootlace_runtime::source::printable;
+use bootlace_runtime::spelling::{false_blank, nearest};
 
+use crate::manual::TOPICS;
 use crate::step::{Letter, Step};
 
 /// The longest line of a program or of input, in bytes.
@@ -110,6 +112,8 @@ impl<'a> Parser<'a> {
             len => at - letters(&mut self.text[..at].iter().rev())..at + len,
         };
         let found = printable(&self.text[span.start..span.end.min(span.start + 40)]);
+        let token = &self.text[span.clone()];
+        let likely_cause;
         let hint = match &*found.to_ascii_lowercase() {
             "" => {
                 return Remark { span, message: format!("expected {wanted} before the line ends") };
@@ -119,11 +123,23 @@ impl<'a> Parser<'a> {
             "," => ": `;` separates the items of `print`",
             "$" => ": there are no string variables",
             "." => ": there are only whole numbers",
-            "\u{a0}" => ": that is a no-break space, so type a plain one",
             "“" | "”" => ": a string stands between plain `\"` quotes",
             "then" => ": the statement follows the test directly",
             "let" => ": an assignment starts with its variable",
             "for" | "next" | "while" | "wend" => ": loops are made of `if` and `goto`",
+            "save" | "load" | "help" => ": that is a command of the prompt, with no line number",
+            _ if let Some(remark) = false_blank(token) => {
+                likely_cause = format!(" ({remark})");
+                &likely_cause
+            }
+            _ if let Some(word) = nearest(token, TOPICS.iter().map(|topic| topic.word))
+                && !TOPICS
+                    .iter()
+                    .any(|topic| token.eq_ignore_ascii_case(topic.word.as_bytes())) =>
+            {
+                likely_cause = format!(" (did you mean `{word}`?)");
+                &likely_cause
+            }
             _ if span.start < at => ": a variable's name is one letter",
             _ => "",
         };

@@ -156,8 +156,8 @@ mod tests {
     use super::*;
 
     fn length_of_a(text: &str) -> Option<u32> {
-        let (lines, _) = crate::file::read(&Arc::new(Source::verbatim("", text.into()))).unwrap();
-        certain_lengths(&lines)[0]
+        let file = crate::file::File::read(&Arc::new(Source::verbatim("", text.into())));
+        certain_lengths(&file.lines)[0]
     }
 
     #[test]

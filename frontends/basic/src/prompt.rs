@@ -4,9 +4,10 @@ use std::any::Any;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use bootlace_runtime::Guest;
 use bootlace_runtime::source::{Diagnostic, Source};
+use bootlace_runtime::{Errors, Guest};
 
+use crate::file::File;
 use crate::line::{DIRECT, Line, Text};
 use crate::machine::{self, Loaded, Request};
 use crate::program::{Code, Lines};
@@ -65,6 +66,22 @@ impl Prompt {
         memory::carry_over(&mut last.state, &mut guest.state)
             .map_err(|fault| Diagnostic::new(&fault.message))?;
         Ok(Entered { warnings, guest: Some(guest) })
+    }
+
+    /// Replaces the program with the lines of a file, unless it has any that cannot be stored.
+    /// Lines with syntax errors are stored, as they are when they are typed.
+    pub fn load(&mut self, source: Source) -> Result<Vec<Diagnostic>, Errors> {
+        let file = File::read(&Arc::new(source));
+        let warnings = file.diagnostics();
+        if file.refused.is_empty() {
+            self.lines = file.lines;
+        }
+        Ok(warnings?.into_iter().map(|warning| warning.diagnostic).collect())
+    }
+
+    /// The program as `list` writes it.
+    pub fn listing(&self) -> Vec<u8> {
+        self.lines.values().flat_map(|line| line.text.listing()).collect()
     }
 
     /// Does what a finished run asked for: `new` erases the program, and `system` breaks.

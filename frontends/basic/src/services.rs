@@ -32,11 +32,8 @@ pub fn serve(
             state.push(StackId::DATA, value.into())?;
         }
         Some(Step::List) => {
-            for line in loaded.code.stored() {
-                let number = format!("{} ", line.text.number);
-                for &byte in [number.as_bytes(), line.text.statement(), b"\n"].concat().iter() {
-                    state.output(byte, device)?;
-                }
+            for byte in loaded.code.stored().flat_map(|line| line.text.listing()) {
+                state.output(byte, device)?;
             }
         }
         Some(step @ (Step::New | Step::System)) => {

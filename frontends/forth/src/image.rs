@@ -6,27 +6,29 @@ use bootlace_runtime::Guest;
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::Source;
 
-use crate::dictionary;
 use crate::machine::Loaded;
+use crate::{checksum, dictionary};
 
 /// The dictionary ends below this address.
 const MAX_HERE: u64 = 1 << 31;
+const DAMAGED: &str = "the image is damaged: compile it again";
 
 /// Says what is wrong with a `.fbc` file, where that can be told.
 pub fn validate(image: &[u8]) -> Result<(), &'static str> {
     let family = &MAGIC[..7];
     match image.get(8..15) {
         _ if image.is_empty() => Err("the file is empty"),
-        Some(magic) if magic != family => Ok(()),
-        None => Ok(()),
+        magic if magic != Some(family) && checksum::is_present(image) => Err(DAMAGED),
+        magic if magic != Some(family) => Ok(()),
         _ if image.get(15).is_some_and(|layout| *layout != MAGIC[7]) => {
-            Err("the image is from another version of Bootlace: compile it again")
+            Err("the image is damaged or from another version of Bootlace: compile it again")
         }
         _ if !is_system(image) || (image.len() as u64) < Cell::Size.read(image) => {
-            Err("the image is cut short")
+            Err("the image is cut short or damaged")
         }
-        _ if !(MARKS.end..MAX_HERE).contains(&Cell::Here.read(image)) => {
-            Err("the image is damaged")
+        _ if !(MARKS.end..MAX_HERE).contains(&Cell::Here.read(image)) => Err(DAMAGED),
+        _ if checksum::is_wrong(image) => {
+            Err("the image is damaged, as its checksum shows: compile it again")
         }
         _ => Ok(()),
     }
@@ -59,6 +61,7 @@ pub fn image(guest: &Guest, main: Option<Pc>) -> Result<Vec<u8>, String> {
     Cell::Main.patch(&mut image, main.map_or(0, |main| main.0));
     let size = image.len() as u64;
     Cell::Size.patch(&mut image, size);
+    checksum::write(&mut image);
     Ok(image)
 }
 

@@ -11,6 +11,7 @@
 #![forbid(unsafe_code)]
 
 mod backtrace;
+mod checksum;
 mod dictionary;
 mod embedding;
 mod file;
@@ -65,7 +66,8 @@ impl Forth {
     /// system.
     pub fn new(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
         let refuse = |cause| Err(Diagnostic::new(format!("{name}: {cause}")));
-        let content = if is_system(bytes) || name.to_ascii_lowercase().ends_with(".fbc") {
+        let holds_system = is_system(bytes) || checksum::is_present(bytes);
+        let content = if holds_system || name.to_ascii_lowercase().ends_with(".fbc") {
             if let Err(cause) = image::validate(bytes) {
                 return refuse(cause);
             }

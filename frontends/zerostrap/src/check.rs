@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bootlace_runtime::source::{Diagnostic, Position};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::Zerostrap;
-use crate::lower::{arithmetic, unknown_macro};
+use crate::lower::arithmetic;
 use crate::tables::Step;
 use crate::token::{END_MARK, Token};
 
@@ -20,6 +20,8 @@ const MAX_NESTING: usize = 48;
 const MAX_PATH: usize = 4096;
 /// Nobody reads more, and the column of each costs the length of its line.
 const MAX_WARNINGS: usize = 100;
+/// The walk may forget the cells that lie deeper in the stack than this.
+const MAX_CELLS: usize = 4096;
 
 /// What a macro does along its straight path.
 #[derive(Clone, Copy, Default)]
@@ -68,12 +70,20 @@ impl Stack {
     }
 }
 
+enum Unknown<'a> {
+    Label(u32),
+    Macro(&'a [u8]),
+}
+
 struct Checker<'a> {
     program: &'a Zerostrap,
     effects: FxHashMap<usize, Effect>,
-    seen: FxHashSet<usize>,
-    pending: Vec<usize>,
-    found: BTreeMap<usize, (usize, String)>,
+    /// Whether a walk has come to each offset of the text.
+    seen: Vec<bool>,
+    pending: Vec<u32>,
+    /// The first unknown names in the text, by their starts, with their ends. It holds one more
+    /// than is shown, which tells that there are others.
+    found: BTreeMap<usize, (usize, Unknown<'a>)>,
     output: Option<Range<usize>>,
     call_before_end_mark: Option<Range<usize>>,
 }
@@ -91,14 +101,14 @@ fn check(program: &Zerostrap) -> Checker<'_> {
     let mut checker = Checker {
         program,
         effects: FxHashMap::default(),
-        seen: FxHashSet::default(),
+        seen: vec![false; program.source.text().len() + 1],
         pending: vec![0],
         found: BTreeMap::new(),
         output: None,
         call_before_end_mark: None,
     };
     while let Some(start) = checker.pending.pop() {
-        checker.walk(start);
+        checker.walk(start as usize);
     }
     checker
 }
@@ -110,31 +120,53 @@ pub fn additions(program: &Zerostrap) -> Additions {
 }
 
 pub fn warnings(program: &Zerostrap) -> Vec<Diagnostic> {
-    let found = check(program).found.into_iter();
-    found
-        .take(MAX_WARNINGS)
-        .map(|(start, (end, message))| Diagnostic::at(program.source.position(start..end), message))
-        .collect()
+    let warning = |(index, (start, (end, unknown)))| {
+        let message = match unknown {
+            _ if index == MAX_WARNINGS => {
+                format!("the rest was not checked: there are more than {MAX_WARNINGS} warnings")
+            }
+            Unknown::Label(label) => format!("unknown label {label}"),
+            Unknown::Macro(name) => program.tables.explain_unknown(name),
+        };
+        Diagnostic::at(program.source.position(start..end), message)
+    };
+    check(program).found.into_iter().enumerate().map(warning).collect()
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn note(&mut self, span: Range<usize>, unknown: Unknown<'a>) {
+        let is_full = self.found.len() > MAX_WARNINGS;
+        if is_full && self.found.last_key_value().is_some_and(|(&last, _)| last < span.start) {
+            return;
+        }
+        self.found.insert(span.start, (span.end, unknown));
+        if self.found.len() > MAX_WARNINGS + 1 {
+            self.found.pop_last();
+        }
+    }
+
     fn walk(&mut self, mut at: usize) {
         let (text, tables) = (self.program.source.text(), &self.program.tables);
         let mut stack = Stack::default();
-        while self.seen.insert(at) {
+        while !std::mem::replace(&mut self.seen[at], true) {
+            if stack.cells.len() > 2 * MAX_CELLS {
+                stack.cells.drain(..MAX_CELLS);
+            }
             let (step, len, _) = tables.step(&text[at..]);
             let span = at..at + len;
             at += len;
             match step {
                 Step::Token(Token::Return | Token::End) => return,
-                Step::Token(Token::Number(value)) => self.pending.extend(tables.label(value)),
+                Step::Token(Token::Number(value)) => {
+                    self.pending.extend(tables.label(value).map(|target| target as u32));
+                }
                 Step::Token(Token::Branch) => {
                     let (test, label) = (stack.pop().map(|cell| cell.0), stack.pop());
                     if let Some((label, span)) = label
                         && test != Some(0)
                         && tables.label(label).is_none()
                     {
-                        self.found.insert(span.start, (span.end, format!("unknown label {label}")));
+                        self.note(span, Unknown::Label(label));
                     }
                     if test.is_some_and(|test| test != 0) {
                         return;
@@ -147,7 +179,7 @@ impl Checker<'_> {
                     if text[at..].starts_with(END_MARK) {
                         self.call_before_end_mark.get_or_insert(span.clone());
                     }
-                    self.pending.push(body);
+                    self.pending.push(body as u32);
                     let effect = self.effect(body, 0);
                     match effect.cells {
                         Some(cells) => stack.apply(cells),
@@ -159,7 +191,7 @@ impl Checker<'_> {
                 }
                 Step::Host(_) => stack = Stack::default(),
                 Step::Unknown(name) => {
-                    self.found.insert(span.start, (span.end, unknown_macro(name)));
+                    self.note(span.clone(), Unknown::Macro(name));
                     stack = Stack::default();
                 }
                 _ => {}

@@ -23,7 +23,7 @@ use tables::{Step, Tables};
 /// A zerostrap program. Any text is one: an unknown name is an error only when it is reached.
 #[derive(Debug)]
 pub struct Zerostrap {
-    source: Source,
+    source: Arc<Source>,
     tables: Tables,
 }
 
@@ -31,7 +31,8 @@ impl Zerostrap {
     /// Indexes the labels and macros of `source`. The embedder's `functions` are macros too, unless
     /// the text defines the same name.
     pub fn new(source: Source, functions: &[String]) -> Self {
-        Self { tables: Tables::new(source.text(), functions), source }
+        let source = Arc::new(source);
+        Self { tables: Tables::new(Arc::clone(&source), functions), source }
     }
 
     /// Where the program can be seen to reach what only some interpreters have.

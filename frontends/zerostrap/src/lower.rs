@@ -1,13 +1,12 @@
 //! Lowers a run of zerostrap text to one block of IR.
 
 use bootlace_runtime::ir::{BinOp, Block, Builder, Pc, StackId, Target, Terminator};
-use bootlace_runtime::source::printable;
 use bootlace_runtime::{Fault, FaultKind, State};
 
 use crate::machine::{CELL, Loaded, MEMORY};
 use crate::standstill;
-use crate::tables::Step;
-use crate::token::{MAX_NAME, Token};
+use crate::tables::{Step, unknown_macro};
+use crate::token::Token;
 
 const DATA: StackId = StackId::DATA;
 
@@ -97,15 +96,4 @@ fn primitive(b: &mut Builder, operation: u8, loaded: &Loaded) {
         _ => return,
     };
     b.push(DATA, result);
-}
-
-pub fn unknown_macro(name: &[u8]) -> String {
-    if name.len() > MAX_NAME {
-        return format!("a macro's name may have at most {MAX_NAME} bytes");
-    }
-    let hint = match name.last() {
-        Some(b';' | b'?') if name.len() > 1 => ": a name runs up to white space",
-        _ => "",
-    };
-    format!("unknown macro `{}`{hint}", printable(name))
 }

@@ -16,6 +16,7 @@ use bootlace_runtime::{
     Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State,
 };
 
+use crate::tables::Step;
 use crate::{Zerostrap, lower};
 
 pub const MEMORY: SpaceId = SpaceId(0);
@@ -132,6 +133,16 @@ impl Frontend for Loaded {
 
     fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
         device.call_host(service, state)
+    }
+
+    fn explain(&self, fault: Fault, pc: Pc, state: &State) -> Fault {
+        let tables = &self.program.tables;
+        match self.code_at(pc.0, state).map(|code| tables.step(code).0) {
+            Some(Step::Unknown(name)) if fault.kind == FaultKind::Undefined => {
+                Fault::new(fault.kind, tables.explain_unknown(name))
+            }
+            _ => fault,
+        }
     }
 
     fn locate(&self, pc: Pc, state: &State) -> Frame {

@@ -63,12 +63,16 @@ fn a_damaged_image_is_refused() {
     let image = scratch.read("app.fbc");
     let other_version = [&image[..15], b"9", &image[16..]].concat();
     let no_header = [&image[..16], &[0; 200], &image[216..]].concat();
+    let (mut changed, longer) = (image.clone(), [&image[..], b"\n"].concat());
+    changed[image.len() - 20] ^= 1;
     for (bytes, cause) in [
         (&[][..], "the file is empty"),
         (&image[..100], "cut short"),
         (&image[..image.len() - 1], "cut short"),
         (&other_version, "another version"),
         (&no_header, "damaged"),
+        (&changed, "checksum"),
+        (&longer, "checksum"),
     ] {
         scratch.write("bad.fbc", bytes);
         scratch.run("run bad.fbc").expect(2, cause);

@@ -29,6 +29,7 @@ impl Tmux {
         let mut client = Command::new("tmux");
         client.args(["-u", "-f", "/dev/null", "-S"]).arg(self.socket.path("tmux"));
         client.env_remove("TMUX").env("LC_ALL", "C.UTF-8").env("BOOTLACE_CACHE", "off");
+        client.env("BOOTLACE_HISTORY", "off");
         client
     }
 

@@ -49,5 +49,23 @@ fn deep_and_endless_nesting_is_checked() {
 #[test]
 fn only_the_first_hundred_warnings_are_given() {
     let found = warnings(&"x ".repeat(1000));
-    assert_eq!((found.len(), &*found[99]), (100, "a.zs:1:199: unknown macro `x`"));
+    assert_eq!((found.len(), &*found[99]), (101, "a.zs:1:199: unknown macro `x`"));
+    assert_eq!(
+        found[100],
+        "a.zs:1:201: the rest was not checked: there are more than 100 warnings"
+    );
+}
+
+#[test]
+fn an_unknown_macro_comes_with_its_likely_cause() {
+    for (source, message) in [
+        ("#print . ;\n65 pirnt", "unknown macro `pirnt` (did you mean `print`?)"),
+        ("65\u{a0}.", "(U+00A0 in it, a no-break space, does not count as a space)"),
+        ("#one\u{a0}1 ;\none", "(`one\u{a0}1` is defined, but U+00A0 in it"),
+        ("#f ;\nf;", "unknown macro `f;`: a name runs up to white space"),
+    ] {
+        let scratch = Scratch::with("a.zs", source);
+        scratch.run("check a.zs").expect(0, message);
+        scratch.run("run a.zs").expect(1, message);
+    }
 }
