@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-pub use system::restore;
+pub use system::{poll, restore};
 
 /// Ctrl-D, which ends the input as it does in line mode.
 const END: u8 = 4;
@@ -125,6 +125,7 @@ mod system {
         });
     }
 
+    /// Waits at most `patience` for standard input, and says whether a read would return at once.
     pub fn poll(patience: Duration) -> io::Result<bool> {
         let (stdin, timeout) = (stdin(), patience.try_into().unwrap_or(PollTimeout::MAX));
         match nix::poll::poll(&mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)], timeout) {

@@ -7,20 +7,26 @@
 mod asm;
 mod bench;
 mod boot;
+mod build;
 mod cache;
 mod check;
 mod compile;
 mod completions;
+mod debug;
 mod dump;
+mod interrupt;
 mod keys;
 mod m1pp;
+mod man;
 mod options;
 mod output;
 mod pc;
 mod profile;
+mod program;
 mod repl;
 mod report;
 mod run;
+mod script;
 mod source;
 mod stdio;
 
@@ -32,7 +38,7 @@ macro_rules! subcommands {
     ($($name:ident($command:ty),)*) => {
         /// Run bootstrap languages as native code
         #[derive(Parser)]
-        #[command(name = "bootlace", version, after_help = AFTER_HELP)]
+        #[command(name = "bootlace", version, override_usage = USAGE, after_help = AFTER_HELP)]
         enum Cli {
             $($name($command),)*
         }
@@ -50,7 +56,9 @@ macro_rules! subcommands {
 subcommands! {
     Run(run::Command),
     Repl(repl::Command),
+    Debug(debug::Command),
     Check(check::Command),
+    Build(build::Command),
     Compile(compile::Command),
     Dump(dump::Command),
     Bench(bench::Command),
@@ -61,11 +69,16 @@ subcommands! {
     Hex2(asm::Hex2Command),
     Cache(cache::Command),
     Completions(completions::Command),
+    Man(man::Command),
 }
 
+const USAGE: &str = "bootlace <COMMAND>\n       bootlace [OPTIONS] <FILE> [ARG]...";
+
 const AFTER_HELP: &str = "\
+The second form takes the options of `run`. All that follows FILE belongs to the program.
+
 Example:
-  bootlace run examples/zerostrap/hello.zs
+  bootlace examples/zerostrap/hello.zs
 
 Exit status:
   0  success
@@ -73,8 +86,14 @@ Exit status:
   2  bad usage, or a file that cannot be read, compiled or written
   3  a fuel or time limit";
 
+fn command() -> Result<(), report::Failure> {
+    let args = script::expand(asm::arguments());
+    let parsed = Cli::try_parse_from(&args);
+    parsed.unwrap_or_else(|error| report::refuse_arguments(&error, &args)).execute()
+}
+
 fn main() -> ExitCode {
-    match Cli::parse_from(asm::arguments()).execute() {
+    match build::built_program().unwrap_or_else(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             failure.print();

@@ -5,25 +5,34 @@ use std::time::Duration;
 
 use bootlace::{Engine, Error, Instance, InstanceOptions, Strategy};
 
+use crate::debug;
 use crate::profile::ProfileOptions;
 use crate::report::{self, Failure, Status};
+
+/// The machine that a guest gets.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct MachineOptions {
+    /// How code is run; every engine gives the same results
+    #[arg(long, default_value = "auto")]
+    engine: EngineName,
+    /// The size of the guest's memory, such as 65536, 64K, 16M or 4G
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory: Option<u64>,
+}
 
 /// How a guest is run, and its limits.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct RunOptions {
-    /// How code is run; every engine gives the same results
-    #[arg(long, default_value = "auto")]
-    engine: EngineName,
+    #[command(flatten)]
+    machine: MachineOptions,
     /// Stop after N blocks of IR, with exit status 3
     #[arg(long, value_name = "N")]
     pub fuel: Option<u64>,
     /// Stop after this time, such as 10 or 0.5, with exit status 3
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// The size of the guest's memory, such as 65536, 64K, 16M or 4G
-    #[arg(long, value_name = "SIZE", value_parser = size)]
-    memory: Option<u64>,
     /// Report the compiler's work on standard error
     #[arg(long)]
     stats: bool,
@@ -41,8 +50,8 @@ pub enum EngineName {
     Interp,
 }
 
-impl RunOptions {
-    /// The engine. A guest run from the command line may open any file that its user can.
+impl MachineOptions {
+    /// The engine, with no code cache. A guest run from the command line may open any file that its user can.
     pub fn engine(&self) -> Engine {
         let strategy = match self.engine {
             EngineName::Auto => Strategy::Auto,
@@ -50,9 +59,7 @@ impl RunOptions {
             EngineName::Interp => Strategy::Interpreter,
         };
         let checked = std::env::var_os("BOOTLACE_CHECKED").is_some_and(|value| value == "1");
-        let engine = Engine::new(strategy).checked(checked).background_compiler(true);
-        let engine = engine.grant_all_files().profile(self.profile.profiling());
-        crate::cache::folder().into_iter().fold(engine, Engine::cache_folder)
+        Engine::new(strategy).checked(checked).background_compiler(true).grant_all_files()
     }
 
     /// What must be known when the instance is made.
@@ -62,6 +69,27 @@ impl RunOptions {
             Some(bytes) => options.memory(bytes),
             None => options,
         }
+    }
+}
+
+impl RunOptions {
+    /// The engine, with the user's code cache.
+    pub fn engine(&self) -> Engine {
+        crate::cache::folder().into_iter().fold(self.uncached_engine(), Engine::cache_folder)
+    }
+
+    pub fn uncached_engine(&self) -> Engine {
+        self.machine.engine().profile(self.profile.profiling())
+    }
+
+    /// What must be known when the instance is made.
+    pub fn instance(&self) -> InstanceOptions {
+        self.machine.instance()
+    }
+
+    /// Whether the run has a limit, or is to be reported on.
+    pub fn is_observed(&self) -> bool {
+        self.fuel.is_some() || self.timeout.is_some() || self.stats || self.profile.is_reported()
     }
 
     /// Reports the statistics, and says what the end of a run means for the command.
@@ -81,9 +109,22 @@ impl RunOptions {
             Err(Error::OutOfFuel) => {
                 format!("out of fuel: the limit is {}", self.fuel.unwrap_or_default())
             }
-            Err(error) => return Err(error.into()),
+            Err(error) => return Err(failure(instance, error)),
         };
-        Err(Failure::new(Status::Limit, limit).at(instance.location().position))
+        let mut failure = Failure::from(instance.backtrace(limit));
+        failure.status = Status::Limit;
+        Err(failure)
+    }
+}
+
+/// The report of a run that has ended early, with what the guest's state adds to it.
+pub fn failure(instance: &Instance, error: Error) -> Failure {
+    match error {
+        Error::Trap(trap) => {
+            debug::stack_tops(instance).into_iter().fold(trap.into(), Failure::note)
+        }
+        Error::Interrupted => instance.backtrace(error.to_string()).into(),
+        error => error.into(),
     }
 }
 
@@ -108,7 +149,8 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a number of seconds above 0, such as 10 or 0.5")
 }
 
-fn size(text: &str) -> Result<u64, &'static str> {
+/// Parses a size of memory.
+pub fn size(text: &str) -> Result<u64, &'static str> {
     let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     let unit = match unit.trim_start().to_ascii_lowercase().as_str() {
         "" | "b" => Some(1),

@@ -19,12 +19,21 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
 /// Replaces the file at `path`, or the one that it links to, and keeps its permissions.
 /// Standard output (`-`), a device or a pipe is written in place.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    deliver(path, bytes.as_ref(), false)
+}
+
+/// Does what [`write`] does, and lets those who may read the file run it.
+pub fn write_executable(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    deliver(path, bytes.as_ref(), true)
+}
+
+fn deliver(path: &Path, bytes: &[u8], is_executable: bool) -> Result<(), Failure> {
     if is_stdout(path) {
         return print(bytes);
     }
     let written = target(path).and_then(|target| match target {
-        Some(file) => replace(&file, bytes.as_ref()),
-        None => OpenOptions::new().append(true).open(path)?.write_all(bytes.as_ref()),
+        Some(file) => replace(&file, bytes, is_executable),
+        None => OpenOptions::new().append(true).open(path)?.write_all(bytes),
     });
     conclude(&path.display().to_string(), written)
 }
@@ -76,11 +85,15 @@ fn target(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {
     let permissions = fs::metadata(path).ok().map(|metadata| metadata.permissions());
     if permissions.is_some() {
-        // A rename would get round a file's protection against writing.
-        OpenOptions::new().append(true).open(path)?;
+        // A rename would get round a file's protection against writing. A program that is running
+        // cannot be written either, but it can safely be replaced.
+        match OpenOptions::new().append(true).open(path) {
+            Err(error) if error.kind() != ErrorKind::ExecutableFileBusy => return Err(error),
+            _ => {}
+        }
     }
     // `File::create_new` gives the usual permissions, where a temporary file's are private.
     let mut temporary = tempfile::Builder::new()
@@ -90,8 +103,25 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if let Some(permissions) = permissions {
         file.set_permissions(permissions)?;
     }
+    if is_executable {
+        make_executable(file)?;
+    }
     file.write_all(bytes)?;
     file.sync_all()?;
     temporary.persist(path)?;
+    Ok(())
+}
+
+#[cfg(unix)]
+fn make_executable(file: &File) -> io::Result<()> {
+    use std::os::unix::fs::PermissionsExt;
+
+    let mode = file.metadata()?.permissions().mode();
+    file.set_permissions(fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))
+}
+
+/// Other systems go by the file's name.
+#[cfg(not(unix))]
+fn make_executable(_file: &File) -> io::Result<()> {
     Ok(())
 }

@@ -44,8 +44,12 @@ impl ProfileOptions {
         }
     }
 
+    pub fn is_reported(&self) -> bool {
+        self.profile.is_some()
+    }
+
     pub fn report(&self, regions: impl FnOnce() -> Vec<Region>) {
-        if self.profile.is_some() {
+        if self.is_reported() {
             report::say(table(regions()).trim_end());
         }
     }

@@ -1,5 +1,6 @@
 //! Everything that the command says on standard error, and its exit statuses.
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
@@ -192,6 +193,16 @@ fn cycle<T: PartialEq>(items: &[T]) -> (usize, usize) {
         .filter(|&(period, rounds)| rounds > 1 && period * rounds > 2)
         .max_by_key(|&(period, rounds)| period * rounds)
         .unwrap_or((1, 1))
+}
+
+/// Ends the process as clap would, but repeats no control character of the arguments.
+pub fn refuse_arguments(error: &clap::Error, args: &[OsString]) -> ! {
+    if error.use_stderr() && args.iter().any(|arg| arg.to_string_lossy().contains(char::is_control))
+    {
+        say(error.to_string().trim_end());
+        std::process::exit(error.exit_code());
+    }
+    error.exit()
 }
 
 /// Prints warnings.

@@ -9,6 +9,7 @@ use bootlace_runtime::source::Source;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::report::{self, Failure};
+use crate::script;
 
 /// The largest input file, in MiB.
 const MAX_MIB: u64 = 64;
@@ -19,7 +20,7 @@ const MAX_MIB: u64 = 64;
 pub struct SourceFile {
     /// The program, or - for standard input
     pub file: PathBuf,
-    /// The program's language, where the file's extension does not say
+    /// The program's language, where the file's extension and its #! line do not say
     #[arg(long, value_name = "LANGUAGE", value_parser = language_parser(), ignore_case = true)]
     pub lang: Option<Language>,
     #[command(flatten)]
@@ -27,12 +28,12 @@ pub struct SourceFile {
 }
 
 /// How Forth source is read.
-#[derive(Default, clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct ForthOptions {
-    /// Forth: whose behaviour to have where Bootlace and Gforth differ
-    #[arg(long, default_value = "standard")]
-    dialect: DialectName,
+    /// Forth: whose behaviour to have where Bootlace and Gforth differ; the default is standard
+    #[arg(long)]
+    dialect: Option<DialectName>,
     /// Forth: a folder where `include` also looks; may be given more than once
     #[arg(short = 'I', value_name = "DIR")]
     include_folders: Vec<PathBuf>,
@@ -50,7 +51,7 @@ enum DialectName {
 impl ForthOptions {
     /// The engine with these options. A guest of the command line may read the environment.
     pub fn apply(&self, engine: Engine) -> Engine {
-        let dialect = match self.dialect {
+        let dialect = match self.dialect.unwrap_or_default() {
             DialectName::Standard => Dialect::Standard,
             DialectName::Gforth => Dialect::Gforth,
         };
@@ -62,13 +63,22 @@ impl ForthOptions {
 impl SourceFile {
     /// Reads and compiles the program.
     pub fn load(&self, engine: &Engine) -> Result<Module, Failure> {
+        self.load_with_bytes(engine).map(|(module, _)| module)
+    }
+
+    /// Does the same, and also gives the file's bytes.
+    pub fn load_with_bytes(&self, engine: &Engine) -> Result<(Module, Vec<u8>), Failure> {
         // A mistyped name is better reported as missing than as having no language.
         if !is_standard_stream(&self.file) {
             self.file.metadata().map_err(|error| unreadable(&self.file, &error))?;
         }
         let language = language(&self.file, self.lang)?;
-        let engine = self.forth.apply(engine.clone());
-        Ok(Module::new(&engine, language, &name(&self.file), read(&self.file)?)?)
+        let bytes = read(&self.file)?;
+        let named =
+            || clap::ValueEnum::from_str(&script::option_in(&bytes, "--dialect")?, false).ok();
+        let forth =
+            ForthOptions { dialect: self.forth.dialect.or_else(named), ..self.forth.clone() };
+        Ok((Module::new(&forth.apply(engine.clone()), language, &name(&self.file), &bytes)?, bytes))
     }
 }
 
@@ -78,9 +88,10 @@ pub fn language_parser() -> impl TypedValueParser<Value = Language> {
         .try_map(|name| Language::from_name(&name).ok_or("unknown language"))
 }
 
-/// The language that was chosen, or else the one that the file's extension names.
+/// The language that was chosen, or else the one that the file's extension or its `#!` line names.
 pub fn language(path: &Path, chosen: Option<Language>) -> Result<Language, Failure> {
-    chosen.or_else(|| Language::from_path(path)).ok_or_else(|| {
+    let named = || Language::from_name(&script::option(path, "--lang")?);
+    chosen.or_else(|| Language::from_path(path)).or_else(named).ok_or_else(|| {
         let describe = |language: &Language| {
             format!("--lang {} (.{})", language.name(), language.extensions().join(" ."))
         };

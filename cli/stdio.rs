@@ -7,12 +7,15 @@ use std::time::{Duration, Instant};
 
 use bootlace::{Console, Flow, Streams};
 
+use crate::interrupt;
 use crate::keys::{self, Keys};
 use crate::options::time_is_up;
 use crate::report::{Failure, Status};
 
 /// How long a command may overstay its limit, to deliver its last output and say where it stood.
 const GRACE: Duration = Duration::from_secs(2);
+/// How long a wait for input goes on between two looks at Ctrl-C and the clock.
+const GLANCE: Duration = Duration::from_millis(50);
 
 /// The time limit of a command.
 ///
@@ -52,7 +55,8 @@ impl Deadline {
     }
 }
 
-/// The process's own streams. A read fails with [`ErrorKind::TimedOut`] at the deadline.
+/// The process's own streams. A read fails with [`ErrorKind::TimedOut`] at the deadline, and
+/// fails too at a Ctrl-C that is caught.
 pub struct Stdio {
     streams: Streams<TimedInput, Stdout>,
     keys: Keys,
@@ -63,7 +67,7 @@ impl Stdio {
     pub fn new(deadline: Option<Instant>) -> Self {
         let input = TimedInput { stdin: io::stdin(), deadline, reader: None };
         let streams = Streams::new(input, io::stdout()).interactive(io::stdout().is_terminal());
-        Self { streams, keys: Keys::new(true) }
+        Self { streams, keys: Keys::new(!interrupt::is_caught()) }
     }
 }
 
@@ -124,6 +128,15 @@ impl Reader {
 
 impl Read for TimedInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // A read would start again after the signal, so the wait is made here.
+        while interrupt::is_caught() && !keys::poll(GLANCE)? {
+            if interrupt::has_come() {
+                return Err(io::Error::other("interrupted"));
+            }
+            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(ErrorKind::TimedOut.into());
+            }
+        }
         let Some(deadline) = self.deadline else {
             return self.stdin.read(buffer);
         };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use bootlace_runtime::{Limits, Machine, Setup, Stop};
+use bootlace_runtime::{Device, Limits, Machine, Setup, Stop};
 
 use crate::call::LastCall;
 use crate::console::{Adapter, Stdio};
@@ -169,9 +169,19 @@ impl Instance {
 
     /// Runs the guest from wherever it stands.
     pub(crate) fn resume(&mut self, console: &mut dyn Console) -> Result<(), Error> {
+        self.run_by(console, Machine::run)
+    }
+
+    /// For Bootlace's own command line: has `driver` run the guest from wherever it stands.
+    #[doc(hidden)]
+    pub fn run_by(
+        &mut self,
+        console: &mut dyn Console,
+        driver: impl FnOnce(&mut Machine, &mut dyn Device, &mut Limits) -> Stop,
+    ) -> Result<(), Error> {
         self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let device = &mut Adapter { console, functions: &self.functions, data: &mut self.data };
-        let stop = self.machine.run(device, &mut self.limits);
+        let stop = driver(&mut self.machine, device, &mut self.limits);
         let guest = &mut self.machine.guest;
         let flushed = guest.frontend.flush(&guest.state);
         match stop {

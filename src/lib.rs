@@ -41,6 +41,7 @@ mod memory;
 mod module;
 mod profile;
 mod session;
+mod tools;
 
 pub use call::{Callee, Function};
 pub use console::{Console, Flow, Streams};

@@ -6,6 +6,7 @@ use std::time::Duration;
 use bootlace::{Console, Error, Flow, Instance};
 use clap::ValueEnum;
 
+use super::Drive;
 use super::console::LAST_POLLS;
 use super::video::Mode;
 use crate::report;
@@ -15,15 +16,20 @@ use crate::stdio::Stdio;
 const FIRST_LOOK: Duration = Duration::from_millis(500);
 
 /// Runs a guest on the standard streams, and says so if it draws but prints nothing.
-pub fn run(instance: &mut Instance, stdio: Stdio, has_time_limit: bool) -> Result<(), Error> {
+pub fn run(
+    instance: &mut Instance,
+    stdio: Stdio,
+    has_time_limit: bool,
+    drive: Drive<'_>,
+) -> Result<(), Error> {
     let mut console =
         Watcher { stdio, silent: true, reads_past_end: 0, at_terminal: io::stdin().is_terminal() };
     let mut run = |instance: &mut Instance| {
-        let result = instance.run_on(&mut console);
+        let result = drive(instance, &mut console);
         console.hint(|mode| mode.read(instance).is_some_and(is_drawn_on));
         result
     };
-    // An animation never ends. One pause finds it, and the rest of the run is not metered.
+    // An animation never ends. One pause finds it.
     if !has_time_limit && io::stderr().is_terminal() {
         instance.set_timeout(Some(FIRST_LOOK));
         match run(instance) {

@@ -17,14 +17,17 @@ mod video;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use bootlace::{Error, Instance, Language};
+use bootlace::{Console, Error, Instance, Language};
 
 use crate::report::{self, Failure};
 use crate::stdio::{Deadline, Stdio};
 use crate::{output, source};
 use console::Pc;
 use keyboard::Keyboard;
-use video::Mode;
+pub use video::Mode;
+
+/// Runs a guest on a console, from wherever it stands.
+pub type Drive<'a> = &'a dyn Fn(&mut Instance, &mut dyn Console) -> Result<(), Error>;
 
 /// The options of `run` that describe the PC.
 #[derive(clap::Args)]
@@ -45,6 +48,10 @@ pub struct PcOptions {
 }
 
 impl PcOptions {
+    pub fn is_attached(&self) -> bool {
+        self.pc.is_some()
+    }
+
     /// Refuses a dump or a screenshot that would replace the program or the keys.
     pub fn spare_inputs(&self, program: &Path) -> Result<(), Failure> {
         let mut inputs = [Some(program), self.keys.as_deref()].into_iter().flatten();
@@ -62,15 +69,16 @@ impl PcOptions {
         instance: &mut Instance,
         language: Language,
         deadline: Deadline,
+        drive: Drive<'_>,
     ) -> Result<Result<(), Error>, Failure> {
         let mut stdio = Stdio::new(deadline.instant());
         match (self.pc, language == Language::Zerostrap) {
-            (Some(mode), true) => self.run_attached(instance, mode, deadline),
+            (Some(mode), true) => self.run_attached(instance, mode, deadline, drive),
             (Some(_), false) => {
                 Err(Failure::usage(format!("--pc is for zerostrap, not {}", language.name())))
             }
-            (None, true) => Ok(absent::run(instance, stdio, deadline.instant().is_some())),
-            (None, false) => Ok(instance.run_on(&mut stdio)),
+            (None, true) => Ok(absent::run(instance, stdio, deadline.instant().is_some(), drive)),
+            (None, false) => Ok(drive(instance, &mut stdio)),
         }
     }
 
@@ -79,6 +87,7 @@ impl PcOptions {
         instance: &mut Instance,
         mode: Mode,
         deadline: Deadline,
+        drive: Drive<'_>,
     ) -> Result<Result<(), Error>, Failure> {
         let too_small = || {
             let needed = mode.addresses().end.div_ceil(1024);
@@ -98,7 +107,7 @@ impl PcOptions {
         }
 
         let mut pc = Pc::new(mode, keyboard, live, deadline.instant()).map_err(Error::Io)?;
-        let result = instance.run_on(&mut pc);
+        let result = drive(instance, &mut pc);
         let screen = mode.read(instance).ok_or_else(too_small)?;
         let closed = pc.close(screen);
         drop(deadline);

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::debug::Probes;
 use crate::ir::{Block, Builder, Pc, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
@@ -74,6 +75,8 @@ pub struct Code {
     /// Changes that the fast interpreter has not seen. To it, a block that must be offered more often
     /// than before has been dropped.
     pub(crate) changes: Vec<Event>,
+    /// What a debugger has added to the front end's blocks.
+    probes: Option<Box<Probes>>,
 }
 
 fn buckets(addresses: &Range<u64>) -> Range<u64> {
@@ -128,10 +131,31 @@ impl Code {
     /// The block that starts at `pc`, decoded if need be.
     #[inline]
     pub(crate) fn fetch(&mut self, pc: Pc, frontend: &dyn Frontend, state: &mut State) -> BlockId {
-        self.find(pc).unwrap_or_else(|| match pc {
-            Pc::HOST => self.insert(Builder::new(pc).finish(Terminator::Halt), state),
-            _ => self.insert(frontend.decode(pc, state), state),
-        })
+        self.find(pc).unwrap_or_else(|| self.insert(self.decode(pc, frontend, state), state))
+    }
+
+    /// The block that would be decoded at `pc` now. It is not kept.
+    pub fn decode(&self, pc: Pc, frontend: &dyn Frontend, state: &State) -> Block {
+        match (pc, &self.probes) {
+            (Pc::HOST, _) => Builder::new(pc).finish(Terminator::Halt),
+            (_, None) => frontend.decode(pc, state),
+            (_, Some(probes)) => probes.insert(frontend.decode(pc, state), frontend, state),
+        }
+    }
+
+    /// Replaces the probes, and drops the blocks that this changes.
+    pub fn set_probes(&mut self, probes: Probes, frontend: &dyn Frontend, state: &mut State) {
+        if self.probes.as_deref() == Some(&probes) {
+            return;
+        }
+        self.probes = Some(Box::new(probes));
+        for (pc, id) in self.by_start.clone() {
+            if *self.entry(id).block != self.decode(pc, frontend, state) {
+                self.remove(id, state);
+                // The guest has not rewritten it, so the tier has no reason to shun it.
+                self.rewrites.remove(&pc);
+            }
+        }
     }
 
     #[cold]

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::io;
 use std::sync::Arc;
 
+use crate::debug::Symbols;
 use crate::ir::{Block, Pc, SpaceId};
 use crate::source::Diagnostic;
 use crate::{Device, DeviceStop, Fault, FaultKind, FileAccess, Frame, Guest, State, Tier};
@@ -38,6 +39,11 @@ pub trait Program: Any + Send + Sync {
 
     /// What looks wrong but does not stop the program from running.
     fn warnings(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The few warnings that may explain why a run has failed, or else why it has done too little.
+    fn warnings_after(&self, _guest: &Guest, _has_failed: bool) -> Vec<Diagnostic> {
         Vec::new()
     }
 
@@ -120,6 +126,11 @@ pub trait Frontend: Any + Send {
     /// The frames of a trap at `pc` and the number of entries that they leave out, where single
     /// entries of the call stack do not tell them.
     fn backtrace(&self, _pc: Pc, _state: &State) -> Option<(Vec<Frame>, u64)> {
+        None
+    }
+
+    /// What a debugger, a trace and the report of a trap need to know of the language.
+    fn symbols(&self) -> Option<&dyn Symbols> {
         None
     }
 

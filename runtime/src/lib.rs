@@ -7,6 +7,7 @@
 #![deny(unsafe_code)]
 
 pub mod code;
+pub mod debug;
 mod device;
 mod errors;
 mod fast;
@@ -19,6 +20,7 @@ pub mod layout;
 mod machine;
 mod mapping;
 pub mod profile;
+mod raise;
 pub mod source;
 pub mod spelling;
 mod stack;

@@ -98,7 +98,7 @@ pub enum Stop {
     OutOfFuel,
     /// The deadline passed. The run can go on.
     TimedOut,
-    /// The interrupt flag was raised. The run can go on.
+    /// The interrupt flag was raised, or a debugger has paused the guest. The run can go on.
     Interrupted,
     /// Input or output failed.
     Io(io::Error),
@@ -350,15 +350,7 @@ impl Run<'_> {
             match cause {
                 Break::Halt => return Err(Stop::Halted),
                 Break::Device(stop) => return Err(stop.into()),
-                Break::Fault(fault) => {
-                    let Guest { frontend, state, .. } = &mut *self.guest;
-                    let handler = frontend.recover(&fault, origin, state);
-                    self.guest.drop_written_code();
-                    return match handler {
-                        Some(pc) => Ok((pc, Arrival::Outside)),
-                        None => Err(Stop::Trapped(Box::new(self.guest.trap(fault, origin)))),
-                    };
-                }
+                Break::Fault(fault) => return self.guest.raise(fault, &block, step),
                 Break::WroteCode => step += 1,
             }
             // A block that has changed itself finishes the guest instruction and is decoded

@@ -68,13 +68,23 @@ pub struct Cause {
     pub kind: FaultKind,
     /// One line for the user.
     pub message: String,
+    is_pause: bool,
 }
 
 impl Fault {
     /// Makes a fault.
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Cause { kind, message: message.into() }))
+        Self(Box::new(Cause { kind, message: message.into(), is_pause: false }))
+    }
+
+    /// The fault of a [`crate::debug::Probes`] test, which the guest never sees.
+    pub(crate) fn pause() -> Self {
+        Self(Box::new(Cause { kind: FaultKind::Host, message: "pause".into(), is_pause: true }))
+    }
+
+    pub(crate) fn is_pause(&self) -> bool {
+        self.0.is_pause
     }
 
     /// The fault of a zero divisor.

@@ -74,10 +74,25 @@ impl Module {
     /// # Ok::<(), bootlace::Error>(())
     /// ```
     pub fn followed_by(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Self, Error> {
+        self.extended(name, text.as_ref(), Forth::then)
+    }
+
+    /// The same Forth source, which first loads `text` as a file called `name`. Several such files
+    /// are loaded in the order in which they were added.
+    pub fn preloading(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Self, Error> {
+        self.extended(name, text.as_ref(), Forth::preloading)
+    }
+
+    fn extended(
+        &self,
+        name: &str,
+        text: &[u8],
+        extend: fn(&Forth, Source) -> Result<Forth, String>,
+    ) -> Result<Self, Error> {
         let other = || Error::Setup(format!("{} cannot evaluate text", self.language().name()));
-        let source = Source::new(name, text.as_ref())
+        let source = Source::new(name, text)
             .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
-        let program = self.forth().ok_or_else(other)?.then(source).map_err(Error::Setup)?;
+        let program = extend(self.forth().ok_or_else(other)?, source).map_err(Error::Setup)?;
         let mut module = self.clone();
         module.program = Arc::new(program);
         Ok(module)

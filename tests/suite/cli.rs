@@ -94,6 +94,7 @@ error: division by zero
   |
   = note: in `/`, called at a.zs:2:8
           in `f`, called at a.zs:3:6
+  = note: stack: <2> 1 0
 ";
     assert_eq!((run.status, &*run.stdout, &*run.stderr), (Some(1), &b"H"[..], expected));
 }

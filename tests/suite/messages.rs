@@ -1,6 +1,6 @@
 //! What the messages of every language have in common.
 
-use crate::support::{Scratch, finish};
+use crate::support::{ENGINES, Scratch, finish};
 
 #[test]
 fn a_check_lists_every_error_of_basic_in_the_order_of_the_file() {
@@ -54,4 +54,78 @@ fn control_characters_in_the_name_of_a_file_are_never_written() {
     }
     finish(scratch.command("run").arg("no\nsuch\x1b.zs"), "")
         .expect(2, "no\u{fffd}such\u{fffd}.zs");
+}
+
+#[test]
+fn a_trap_shows_the_top_of_the_stack_on_every_engine() {
+    for (name, text, stack) in [
+        ("a.zs", "1 2 3 4 5 6 7 8 9 0 @/", "stack: <10> ... 3 4 5 6 7 8 9 0\n"),
+        ("a.fth", ": f 1 -9000 do 5 7 i / 2drop loop ; f", "data stack: <3> 5 7 0\n"),
+        ("a.fth", ": f 1.5e 4 true abort\" no\" ; f", "data stack: <1> 4\n"),
+    ] {
+        for engine in ENGINES {
+            Scratch::with(name, text)
+                .run(&format!("run --engine {engine} {name}"))
+                .expect(1, stack);
+        }
+    }
+}
+
+const SPINS: &str = ": spin .\" go\" stdout flush-file drop begin again ;\n: main spin ;\nmain";
+
+#[test]
+fn a_limit_shows_the_place_the_calls_and_the_reports() {
+    for limit in ["--fuel 1000000", "--timeout 1"] {
+        let run =
+            Scratch::with("a.fth", SPINS).run(&format!("run {limit} --stats --profile a.fth"));
+        for text in ["--> a.fth:1:", "in `spin`, called at a.fth:2:8", "compile time"] {
+            run.expect(3, text);
+        }
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_shows_the_place_the_calls_and_the_reports() {
+    use std::io::Read;
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    for text in [SPINS, &SPINS.replace("begin again", "key")] {
+        let scratch = Scratch::with("a.fth", text);
+        let mut command = scratch.command("run --stats a.fth");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let _open = child.stdin.take();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
+        finish(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]), "").success();
+        let run = child.wait_with_output().unwrap();
+        let said = String::from_utf8(run.stderr).unwrap();
+        assert_eq!(run.status.signal(), Some(2), "{said}");
+        for text in ["error: interrupted", "in `spin`, called at a.fth:2:8", "compile time"] {
+            assert!(said.contains(text), "{said}");
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_large_source_loads_in_memory_proportional_to_it() {
+    for (name, unit, status) in [("a.zs", "a ", 1), ("a.bas", "a\n", 2)] {
+        let scratch = Scratch::with(name, unit.repeat((34 << 20) / unit.len()));
+        let script = r#"ulimit -v 2000000 && "$0" check "$1"; exec "$0" run "$1""#;
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_bootlace"), name]);
+        let run = finish(shell.current_dir(scratch.path("")).env("BOOTLACE_CACHE", "off"), "");
+        assert!(run.status == Some(status) && !run.stderr.contains("alloc"), "{unit}: {run:?}");
+    }
+}
+
+#[test]
+fn a_run_of_basic_shows_the_warnings_that_may_explain_its_failure() {
+    let text = "10 print 70000\n20 a=65536\n30 print 1/a";
+    let run = Scratch::with("a.bas", text).run("run a.bas");
+    run.expect(1, "a.bas:2:6");
+    assert!(run.stderr.starts_with("warning: ") && !run.stderr.contains("a.bas:1:"));
+    Scratch::with("a.bas", text.replace('/', "+")).run("run a.bas").success();
 }

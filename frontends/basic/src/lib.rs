@@ -22,6 +22,7 @@ mod prompt;
 mod services;
 mod statement;
 mod step;
+mod symbols;
 
 use std::sync::Arc;
 
@@ -50,21 +51,6 @@ impl Basic {
         Ok(Self { code: Arc::new(Code::new(&file.lines, None)), lines: file.lines, warnings })
     }
 
-    /// The warnings that may explain why a run has stopped where `guest` stands, nearest first.
-    pub fn warnings_about(&self, guest: &Guest) -> Vec<Diagnostic> {
-        let number = Address::from(guest.pc).line;
-        let row = self.lines.get(&number).map_or(0, |line| line.text.position(0..0).line);
-        let reaches = |warning: &&Warning| warning.only_line.is_none_or(|line| line == number);
-        let mut found: Vec<_> = self
-            .warnings
-            .iter()
-            .filter(reaches)
-            .map(|warning| warning.diagnostic.clone())
-            .collect();
-        found.sort_by_key(|warning| warning.position.as_ref().map(|at| at.line.abs_diff(row)));
-        found
-    }
-
     /// The program without the hosted additions, or the first line that needs one.
     pub fn plain_lines(&self) -> Result<Vec<PlainLine>, Diagnostic> {
         plain::rewrite(&self.lines)
@@ -78,5 +64,23 @@ impl Program for Basic {
 
     fn warnings(&self) -> Vec<Diagnostic> {
         self.warnings.iter().map(|warning| warning.diagnostic.clone()).collect()
+    }
+
+    fn warnings_after(&self, guest: &Guest, has_failed: bool) -> Vec<Diagnostic> {
+        if !has_failed {
+            return Vec::new();
+        }
+        let number = Address::from(guest.pc).line;
+        let row = self.lines.get(&number).map_or(0, |line| line.text.position(0..0).line);
+        let reaches = |warning: &&Warning| warning.only_line.is_none_or(|line| line == number);
+        let mut found: Vec<_> = self
+            .warnings
+            .iter()
+            .filter(reaches)
+            .map(|warning| warning.diagnostic.clone())
+            .collect();
+        found.sort_by_key(|warning| warning.position.as_ref().map(|at| at.line.abs_diff(row)));
+        found.truncate(3);
+        found
     }
 }

@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
+use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, StackSpec};
 use bootlace_runtime::{
@@ -101,6 +102,10 @@ impl Frontend for Loaded {
 
     fn variable(&self, name: &str, state: &State) -> Option<(SpaceId, u64)> {
         names::variable(name, state)
+    }
+
+    fn symbols(&self) -> Option<&dyn Symbols> {
+        Some(self)
     }
 
     fn locate(&self, pc: Pc, _state: &State) -> Frame {

@@ -24,6 +24,7 @@ mod prompt;
 mod rehearsal;
 mod settings;
 mod source_map;
+mod symbols;
 mod throw;
 
 use std::sync::Arc;
@@ -51,6 +52,7 @@ pub struct Forth {
     content: Content,
     /// The system with the embedder's functions, if it has any. Source runs on it.
     system: Option<Arc<[u8]>>,
+    preloads: Vec<Arc<Text>>,
     afterwards: Vec<Arc<Text>>,
     settings: Arc<Settings>,
 }
@@ -75,8 +77,8 @@ impl Forth {
         } else {
             Content::Source(Text::new(Source::new(name, bytes)?, 1))
         };
-        let (afterwards, settings) = Default::default();
-        Ok(Self { name: name.into(), content, system: None, afterwards, settings })
+        let (preloads, afterwards, settings) = Default::default();
+        Ok(Self { name: name.into(), content, system: None, preloads, afterwards, settings })
     }
 
     /// The same program, to be run with `settings`.
@@ -103,6 +105,19 @@ impl Forth {
         }
         let mut program = self.clone();
         program.afterwards.push(Text::new(text, 1));
+        Ok(program)
+    }
+
+    /// The same program, which first loads `file`, after any that it was given before.
+    pub fn preloading(&self, file: Source) -> Result<Self, String> {
+        if !self.is_source() {
+            return Err(format!(
+                "{} is already compiled, so nothing can load before it",
+                self.name
+            ));
+        }
+        let mut program = self.clone();
+        program.preloads.push(Text::new(file, 1));
         Ok(program)
     }
 

@@ -9,6 +9,7 @@ use std::io;
 
 use bootlace_forth_machine::memory::{self, ORIGIN};
 use bootlace_forth_machine::{CALL_FUNCTION, Service, block, is_system};
+use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc};
 use bootlace_runtime::{Device, DeviceStop, Fault, Frame, Frontend, Guest, Served, Setup, State};
 
@@ -25,6 +26,9 @@ const MIN_SYSTEM_DEPTH: u64 = 64;
 const SYSTEM_BUFFERS: u64 = 368 << 10;
 /// The same for an image, which may hold the first release's system with its larger buffers.
 const IMAGE_BUFFERS: u64 = 400 << 10;
+/// The room for arguments is a multiple of this. Native code is made for one size of memory, and
+/// should serve a later run with other arguments.
+const ARGUMENT_ROOM: u64 = 64 << 10;
 
 pub struct Loaded {
     pub host: Host,
@@ -57,8 +61,8 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
 
     let name = [program.name.as_bytes()].into_iter();
     let texts: Vec<_> = name.chain(setup.args.iter().map(Vec::as_slice)).collect();
-    let mut state =
-        memory::new_state(image, size + (texts.concat().len() + texts.len()) as u64, depth)?;
+    let room = ((texts.concat().len() + texts.len()) as u64).next_multiple_of(ARGUMENT_ROOM);
+    let mut state = memory::new_state(image, size + room, depth)?;
     let mut host = Host::new(ORIGIN + size, depth, setup.files.clone(), program.settings.clone());
     let mut address = ORIGIN + size;
     for text in texts {
@@ -69,6 +73,7 @@ pub fn load(program: &Forth, setup: &Setup) -> Result<Guest, String> {
     if let Content::Source(text) = &program.content {
         host.program = Some(text.clone());
     }
+    host.preloads = program.preloads.iter().cloned().collect();
     program.afterwards.iter().for_each(|text| host.queue(text.clone()));
     let loaded = Loaded { host, setup: setup.clone(), has_system, roots: Vec::new() };
     Ok(Guest::new(state, Box::new(loaded), Pc(ORIGIN)))
@@ -101,6 +106,10 @@ impl Frontend for Loaded {
     fn reenter(&mut self, function: Pc, state: &mut State) -> Result<Pc, Fault> {
         self.host.drop_queue();
         embedding::reenter(function, state)
+    }
+
+    fn symbols(&self) -> Option<&dyn Symbols> {
+        Some(self)
     }
 
     fn locate(&self, pc: Pc, state: &State) -> Frame {

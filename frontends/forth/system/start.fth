@@ -40,7 +40,7 @@ internal
    0 handler !  0 #marks !  0 #included !  0 subject-code !  0 args-taken !  0 keyboard !
    0 2 0 0 host-argument 0= hosted ! argc !
    'main @ ?dup if execute  hosted @ if converse then bye then
-   0 0 0 1 host-source drop ?dup if include-file then
+   begin 0 0 0 1 host-source drop ?dup while include-file repeat
    converse ;
 
 external

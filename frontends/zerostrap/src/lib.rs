@@ -9,6 +9,7 @@ mod check;
 mod lower;
 mod machine;
 mod standstill;
+mod symbols;
 mod tables;
 mod token;
 

@@ -9,6 +9,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
 use bootlace_runtime::source::printable;
@@ -143,6 +144,10 @@ impl Frontend for Loaded {
             }
             _ => fault,
         }
+    }
+
+    fn symbols(&self) -> Option<&dyn Symbols> {
+        Some(self)
     }
 
     fn locate(&self, pc: Pc, state: &State) -> Frame {

@@ -96,7 +96,10 @@ impl Assumptions {
         let mut is_same = |&(start, expected): &(u64, Digest)| match guest.code.find(Pc(start)) {
             Some(id) => survey.block(guest, id) == expected,
             // The address may hold data in this guest, so it must not become code yet.
-            None => block_digest(&guest.frontend.decode(Pc(start), &guest.state)) == expected,
+            None => {
+                block_digest(&guest.code.decode(Pc(start), &*guest.frontend, &guest.state))
+                    == expected
+            }
         };
         let resolves = |&(key, pc): &(u64, u64)| guest.frontend.resolve(key).ok() == Some(Pc(pc));
         if !(self.blocks.iter().all(&mut is_same)

@@ -70,7 +70,7 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
 }
 
 /// The entries of a file, up to the first that is cut short.
-fn parse(file: Vec<u8>) -> Vec<Entry> {
+pub fn parse(file: Vec<u8>) -> Vec<Entry> {
     let file = Arc::new(file);
     let mut rest = &file[..];
     if take(&mut rest) != Some(*MAGIC) || take(&mut rest).map(Digest::from_le_bytes) != host() {
@@ -87,7 +87,8 @@ fn parse(file: Vec<u8>) -> Vec<Entry> {
     std::iter::from_fn(entry).collect()
 }
 
-fn format(entries: &[Entry]) -> Option<Vec<u8>> {
+/// The bytes of a file, or `None` on a host that has no compiler.
+pub fn format(entries: &[Entry]) -> Option<Vec<u8>> {
     let mut file = [&MAGIC[..], &host()?.to_le_bytes()].concat();
     for entry in entries {
         let len = u32::try_from(entry.content().len()).ok()?.to_le_bytes();

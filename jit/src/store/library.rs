@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use bootlace_runtime::ir::Pc;
 use rustc_hash::FxHashMap;
 
-use super::disk::{CacheFile, Entry};
+use super::disk::{self, CacheFile, Entry};
 use super::{frames, helpers, pool};
 use crate::compiler::compiled::{Relocation, Symbol};
 use crate::compiler::{Compiled, abi};
@@ -100,10 +100,7 @@ impl Library {
     fn shelves(&self) -> MutexGuard<'_, Shelves> {
         let mut shelves = self.shelves.lock().unwrap_or_else(PoisonError::into_inner);
         self.is_loaded.get_or_init(|| {
-            for entry in self.file.iter().flat_map(CacheFile::load) {
-                let variants = &mut shelves.places.entry(entry.root).or_default().variants;
-                variants.push(Variant { stored: Some(entry), artefact: None });
-            }
+            shelves.stock(self.file.iter().flat_map(CacheFile::load));
             self.is_empty.store(shelves.places.is_empty(), Ordering::Relaxed);
         });
         shelves
@@ -196,9 +193,26 @@ impl Library {
     /// Writes the library to its file, if it has one and holds something new.
     pub(crate) fn save(&self) {
         let Some(file) = &self.file else { return };
-        if !self.is_unsaved.swap(false, Ordering::Relaxed) {
-            return;
+        if self.is_unsaved.swap(false, Ordering::Relaxed) {
+            // Losing the cache costs only time.
+            let _ = file.save(&self.entries());
         }
+    }
+
+    /// Its code in the form of a cache file, or `None` on a host that has no compiler.
+    pub fn export(&self) -> Option<Vec<u8>> {
+        disk::format(&self.entries())
+    }
+
+    /// Adds the code that [`Self::export`] gave, if that was in this build and on a processor like
+    /// this one. The code will be run, so it must be as trusted as the process's own.
+    pub fn import(&self, bytes: Vec<u8>) {
+        let mut shelves = self.shelves();
+        shelves.stock(disk::parse(bytes));
+        self.is_empty.store(shelves.places.is_empty(), Ordering::Relaxed);
+    }
+
+    fn entries(&self) -> Vec<Entry> {
         let mut shelves = self.shelves();
         let mut entries = Vec::new();
         for variant in shelves.places.values_mut().flat_map(|place| &mut place.variants) {
@@ -212,13 +226,18 @@ impl Library {
                 (age < MAX_AGE).then(|| Entry { age, ..entry.clone() })
             }));
         }
-        drop(shelves);
-        // Losing the cache costs only time.
-        let _ = file.save(&entries);
+        entries
     }
 }
 
 impl Shelves {
+    fn stock(&mut self, entries: impl IntoIterator<Item = Entry>) {
+        for entry in entries {
+            let variants = &mut self.places.entry(entry.root).or_default().variants;
+            variants.push(Variant { stored: Some(entry), artefact: None });
+        }
+    }
+
     fn slot(&mut self, function: Pc) -> Option<usize> {
         let next = self.slots.len() + 1;
         match self.slots.get(&function) {

@@ -93,7 +93,7 @@ fn a_syntax_error_names_its_place_and_its_cause() {
         ("print a,b", 11, "found `,`: `;` separates"),
         ("print 1)", 11, "expected the end of the line, found `)`"),
         ("print “x”", 10, "found `“`: a string stands between plain"),
-        ("print\u{a0}1", 9, "that is a no-break space"),
+        ("print\u{a0}1", 9, "a no-break space"),
         ("a 1", 6, "expected `=`, found `1`"),
         ("a$=1", 5, "there are no string variables"),
         ("input 5", 10, "expected a variable, found `5`"),

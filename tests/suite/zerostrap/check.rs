@@ -43,7 +43,10 @@ fn text_that_is_not_reached_is_left_alone() {
 #[test]
 fn deep_and_endless_nesting_is_checked() {
     let chain: String = (0..50_000).map(|n| format!("#m{n} m{} m0 ;\n", n + 1)).collect();
-    assert_eq!(warnings(&(chain + "m0")), ["a.zs:50000:9: unknown macro `m50000`"]);
+    assert_eq!(
+        warnings(&(chain + "m0")),
+        ["a.zs:50000:9: unknown macro `m50000` (did you mean `m5000`?)"]
+    );
 }
 
 #[test]

@@ -44,6 +44,11 @@ impl<'a> Header<'a> {
         Some(Self { address, next, previous, key, code, flags, name: rest.get(..len.into())? })
     }
 
+    /// Its flags, whose bits system/kernel/dictionary.fth names.
+    pub fn flags(&self) -> u8 {
+        self.flags
+    }
+
     /// Whether the search can find it.
     pub fn is_revealed(&self) -> bool {
         self.flags & REVEALED != 0

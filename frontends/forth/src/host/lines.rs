@@ -34,6 +34,7 @@ impl Host {
     /// Drops the text that the prompt has not read.
     pub fn drop_queue(&mut self) {
         self.queued.clear();
+        self.preloads.clear();
     }
 
     /// Puts the next line of an input at `address`, and gives its length.
@@ -90,9 +91,11 @@ impl Host {
         }))
     }
 
-    /// Opens the program's own source. An image has none.
+    /// Opens the next file of the program's own source, or gives 0. An image has none.
     pub(super) fn open_program(&mut self, state: &mut State) -> Outcome {
-        let Some(text) = self.program.take() else { return Ok(0) };
+        let Some(text) = self.preloads.pop_front().or_else(|| self.program.take()) else {
+            return Ok(0);
+        };
         if let Ok(identity) = self.identify(Path::new(text.source.name())) {
             self.note_included(identity, state);
         }

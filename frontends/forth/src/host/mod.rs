@@ -76,6 +76,8 @@ pub struct Host {
     pub arguments: Vec<Range<u64>>,
     /// The program's source, until the system asks for it.
     pub program: Option<Arc<Text>>,
+    /// The files that the system gets before that.
+    pub preloads: VecDeque<Arc<Text>>,
     /// The texts that the prompt reads.
     queued: VecDeque<Reader>,
     /// Whether more may be queued later, so that the prompt halts to wait for it.
