@@ -15,6 +15,8 @@ pub const STEP: f32 = 6.0;
 pub const ENTRY: f32 = 250.0;
 /// Going the other way round, which upsets the branch predictor and makes the interpreter profile.
 pub const EXIT: f32 = 800.0;
+/// What a host service costs more when native code calls it than when the interpreter does.
+pub const SERVICE: f32 = 50.0;
 /// What a native call adds to a region's weight, and what it costs each time that it runs.
 pub const CALL_WEIGHT: u32 = 10;
 const CALL: f32 = 3.0;

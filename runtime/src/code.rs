@@ -105,6 +105,13 @@ impl Code {
         }
     }
 
+    /// Raises a block's [`Profile::peak_rate`] to `rate`, and gives the result.
+    pub fn note_rate(&mut self, id: BlockId, rate: f32) -> f32 {
+        let peak = &mut self.entry_mut(id).profile.peak_rate;
+        *peak = peak.max(rate);
+        *peak
+    }
+
     fn announce(&mut self, event: Event) {
         if let Some(events) = &mut self.events {
             events.push(event.clone());

@@ -6,7 +6,7 @@ use crate::code::{BlockId, Code, Entry};
 use crate::fast::Traces;
 use crate::fuel::Pace;
 use crate::interpreter::Break;
-use crate::ir::{Pc, StackId, Temp};
+use crate::ir::{Block, Pc, StackId, Temp, Terminator};
 use crate::{
     Arrival, Device, DeviceStop, Fault, Frontend, Limits, Resume, State, Tier, Tracing, Trap,
 };
@@ -220,7 +220,7 @@ impl Run<'_> {
                     arrival = Arrival::Outside;
                 }
                 if arrival != Arrival::Forward && self.is_due(id, arrival) {
-                    resume = self.offer(&mut **tier, id, arrival);
+                    resume = self.offer(&mut **tier, id, arrival)?;
                     handed_back = matches!(resume, Some(Resume::At(..)));
                 }
             }
@@ -280,22 +280,56 @@ impl Run<'_> {
             || self.guest.steps >= self.next_tick
     }
 
-    /// Lets the tier run the guest from the start of a block.
+    /// Lets the tier run the guest from the start of a block, and runs the services that it calls.
     #[inline]
-    fn offer(&mut self, tier: &mut dyn Tier, id: BlockId, arrival: Arrival) -> Option<Resume> {
+    fn offer(
+        &mut self,
+        tier: &mut dyn Tier,
+        id: BlockId,
+        arrival: Arrival,
+    ) -> Result<Option<Resume>, Stop> {
         self.next_tick = self.guest.steps + TICK;
-        let resume = tier.run(self.guest, id, arrival, self.metered)?;
-        self.guest.state.work += Pace::VISIT;
+        let Some(mut resume) = tier.run(self.guest, id, arrival, self.metered) else {
+            return Ok(None);
+        };
         self.traces.stop_recording();
+        while let Resume::Within(block, step) = resume
+            && let Block { insts, terminator: Terminator::Service { .. }, .. } =
+                &*self.guest.code.entry(block).block
+            && step == insts.len()
+        {
+            let next = self.serve(block, step)?;
+            if next == Pc::HOST || self.guest.fuel == 0 {
+                return Ok(Some(Resume::At(next, Arrival::Outside)));
+            }
+            let id = self.guest.block_at(next);
+            match tier.run(self.guest, id, Arrival::Outside, self.metered) {
+                Some(again) => resume = again,
+                None => return Ok(Some(Resume::At(next, Arrival::Forward))),
+            }
+        }
+        self.guest.state.work += Pace::VISIT;
         let block = match resume {
             Resume::At(_, Arrival::Return) => None,
             Resume::At(pc, _) => self.guest.code.find(pc),
             Resume::Within(block, _) => Some(block),
         };
-        // An exit that is taken all the time, such as for a service, is only sampled.
+        // An exit that is taken all the time is only sampled.
         let observes = block.is_some_and(|id| sample(&mut self.guest.code.entry_mut(id).resumes));
         self.observing = if observes { OBSERVED_AFTER_EXIT } else { 0 };
-        Some(resume)
+        Ok(Some(resume))
+    }
+
+    /// Runs the service that ends a block at `step`, and says where the guest goes on.
+    #[inline]
+    fn serve(&mut self, id: BlockId, step: usize) -> Result<Pc, Stop> {
+        (self.guest.pc, _) = match self.guest.run_terminator::<false>(id, self.device) {
+            Ok(next) => next,
+            Err(cause) => self.broke_off(id, step, cause)?,
+        };
+        self.guest.state.work += Pace::VISIT;
+        if self.guest.state.work > Pace::WORK { self.look_up() } else { self.limits.check() }?;
+        Ok(self.guest.pc)
     }
 
     /// Counts a run of a block by the plain interpreter, and says whether to observe it.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::State;
@@ -48,9 +49,14 @@ pub struct Profile {
     pub runs: u32,
     /// How often its branch was taken.
     pub taken: u32,
+    /// The most runs in a nanosecond of interpreting that a tier has measured. This stays true when
+    /// native code has taken over, and `runs` falls behind those of the code around it.
+    pub peak_rate: f32,
     /// The keys of its computed target, or the addresses that it returned to, with their counts.
     /// A return is not counted again where a trace has inlined its call.
     pub targets: Vec<(u64, u32)>,
+    /// The position of each of the targets that are too many to be searched one by one.
+    later_targets: Option<Box<FxHashMap<u64, usize>>>,
     /// Its accesses of computed addresses, sorted by step and then by callers.
     sites: Vec<Site>,
     /// For each stack, the least and the greatest top that it started with.
@@ -59,7 +65,8 @@ pub struct Profile {
 
 impl Profile {
     /// How many targets of one block are remembered.
-    pub const MAX_TARGETS: usize = 256;
+    pub const MAX_TARGETS: usize = 4096;
+    const SEARCHED_TARGETS: usize = 8;
     const MAX_SITES: usize = 4096;
     const MAX_RANGES: usize = 4;
     /// Accesses this close together count as one array.
@@ -86,13 +93,16 @@ impl Profile {
 
     #[inline]
     pub(crate) fn went_to(&mut self, key: u64, runs: u32) {
-        match self.targets.iter().position(|target| target.0 == key) {
-            Some(index) => {
-                self.targets[index].1 = self.targets[index].1.saturating_add(runs);
-                // Frequent targets drift to the front, which keeps the search short.
-                self.targets.swap(index, index / 2);
+        let mut first = self.targets.iter().take(Self::SEARCHED_TARGETS);
+        let later = || self.later_targets.as_ref()?.get(&key).copied();
+        match first.position(|target| target.0 == key).or_else(later) {
+            Some(index) => self.targets[index].1 = self.targets[index].1.saturating_add(runs),
+            None if self.targets.len() < Self::MAX_TARGETS => {
+                if self.targets.len() >= Self::SEARCHED_TARGETS {
+                    self.later_targets.get_or_insert_default().insert(key, self.targets.len());
+                }
+                self.targets.push((key, runs));
             }
-            None if self.targets.len() < Self::MAX_TARGETS => self.targets.push((key, runs)),
             None => {}
         }
     }

@@ -39,7 +39,8 @@ pub enum Offer {
 pub enum Resume {
     /// At the start of a block that has not been paid for.
     At(Pc, Arrival),
-    /// At a step of a block that has been paid for, with [`Guest::temps`] filled in.
+    /// At a step of a block that has been paid for, with [`Guest::temps`] filled in. If that is a
+    /// service, the tier is offered the block after it at once.
     Within(BlockId, usize),
 }
 
@@ -60,7 +61,7 @@ pub struct TierStats {
     pub compiler_panics: u64,
     /// Bytes of native code installed.
     pub code_bytes: u64,
-    /// Times that native code handed control to the interpreter.
+    /// Times that native code handed control to the interpreter. A host service is not one.
     pub exits: u64,
     /// Regions dropped because the guest changed their code.
     pub invalidations: u64,

@@ -51,8 +51,9 @@ fn every_kernel_is_carried_and_has_a_twin_in_c_and_an_output() {
     let run = alone(&Scratch::new(), "--workload none");
     run.expect(2, "there is no workload `none`");
     for entry in fs::read_dir(repository("benches")).unwrap() {
-        let name = entry.unwrap().file_name().into_string().unwrap();
-        if !["short", "large", "embedding", "instances.rs"].contains(&name.as_str()) {
+        let entry = entry.unwrap();
+        let name = entry.file_name().into_string().unwrap();
+        if entry.path().is_dir() && !["short", "large", "embedding"].contains(&name.as_str()) {
             run.expect(2, &format!(" {name},"));
             let has =
                 |extension| repository(&format!("benches/{name}/{name}.{extension}")).exists();

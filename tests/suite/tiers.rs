@@ -188,3 +188,29 @@ fn a_store_that_walks_through_variables_stops_leaving_native_code() {
     let source = include_str!("../programs/forth/walking_alias.fth");
     stays_native(Language::Forth, source, "63586");
 }
+
+#[test]
+fn a_service_in_a_hot_loop_is_no_exit() {
+    let source = ": known? ( -- flag )  s\" dup\" forth-wordlist search-wordlist dup if nip then ;
+        : main  0 100000 0 do  known? -  loop . ;  main";
+    stays_native(Language::Forth, source, "100000");
+}
+
+#[test]
+fn a_computed_jump_with_thousands_of_targets_stays_native() {
+    const TARGETS: u32 = 2048;
+    let case = |n: u32| format!("#{} {n} 8 1 ?\n", 1000 + n);
+    let source = format!(
+        "7 1 ?  #+ 9000 @w 0 9000 @r @- @- ;\n\
+         #7 9004 @r 1 + 9004 @w  9004 @r 7 @* {} @& 1000 + 1 ?\n{}\
+         #8 9008 @r + 9008 @w  7 9004 @r {} @- ?\n\
+         9 9008 @r {} @- ?  48 .\n#9 ",
+        TARGETS - 1,
+        (0..TARGETS).map(case).collect::<String>(),
+        1000 * TARGETS,
+        1000 * (0..TARGETS).sum::<u32>(),
+    );
+    let (output, instance) = run(&Engine::default().deliver_after(0), Language::Zerostrap, &source);
+    assert_eq!(output, "0");
+    assert!(instance.stats().exits < 100_000, "{:?}", instance.stats());
+}

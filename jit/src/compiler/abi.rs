@@ -52,7 +52,7 @@ const BUFFER: usize = TOPS + 8 * StackId::COUNT;
 /// the offset of that one's slot.
 pub const RECENT: usize = (BUFFER + 8 * MAX_SAVED).next_multiple_of(RECENT_BYTES);
 pub const RECENT_BYTES: usize = 32;
-pub const RECENT_BITS: u32 = 10;
+pub const RECENT_BITS: u32 = 12;
 pub const RECENT_MULTIPLIER: u32 = 0x9E37_79B1;
 const CALL_TABLE: usize = RECENT + (RECENT_BYTES << RECENT_BITS);
 
@@ -116,7 +116,7 @@ pub enum Callee {
     Function(Pc),
     /// The same, found in the table of computed targets.
     Computed,
-    /// The interpreter, from the start of a block that ends in a host service up to `next`.
+    /// The host service that ends a block, after which the guest is expected at `next`.
     Service { block: Pc, next: Pc },
 }
 

@@ -24,7 +24,8 @@ pub enum Reason {
     Return,
     CodeWrite,
     Buffer,
-    Service,
+    /// An operation has operands that only the interpreter handles.
+    Unusual,
     Fuel,
     Trap,
     End,
@@ -55,7 +56,7 @@ impl Reason {
             Self::Return => "unusual return",
             Self::CodeWrite => "write to code, or a long copy",
             Self::Buffer => "input or output buffer",
-            Self::Service => "host service",
+            Self::Unusual => "unusual operands",
             Self::Fuel => "fuel check",
             Self::Trap => "trap",
             Self::End => "end of the program",
@@ -85,6 +86,27 @@ pub enum Position {
     Within(#[serde(with = "StoredPc")] Pc, usize),
     /// At the start of the callee that a computed call has just looked up.
     Callee,
+    /// At the service that ends the block that starts here, which has been paid for.
+    Service(#[serde(with = "StoredPc")] Pc),
+}
+
+impl Position {
+    /// The same place in one instance.
+    #[inline]
+    pub fn locate(self, guest: &Guest) -> Resume {
+        let block = |pc| guest.code.find(pc).expect("a live region's block is decoded");
+        match self {
+            Self::At(pc, arrival) => Resume::At(pc, arrival),
+            Self::Within(pc, step) => Resume::Within(block(pc), step),
+            Self::Callee => {
+                Resume::At(Pc(guest.state.read_raw(abi::CALLEE, Width::W64)), Arrival::Call)
+            }
+            Self::Service(pc) => {
+                let id = block(pc);
+                Resume::Within(id, guest.code.entry(id).block.insts.len())
+            }
+        }
+    }
 }
 
 /// A value plus a constant. Without a value it is just the constant.
@@ -218,15 +240,6 @@ impl ExitTable {
                 Action::SetIf(..) => {}
             }
         }
-        let resume = match position {
-            Position::At(pc, arrival) => Resume::At(pc, arrival),
-            Position::Within(pc, step) => {
-                Resume::Within(guest.code.find(pc).expect("a live region's block is decoded"), step)
-            }
-            Position::Callee => {
-                Resume::At(Pc(guest.state.read_raw(abi::CALLEE, Width::W64)), Arrival::Call)
-            }
-        };
-        (resume, reason)
+        (position.locate(guest), reason)
     }
 }

@@ -86,9 +86,8 @@ impl Estimator<'_> {
             }
             let share = entry.profile.runs as f32 / root_runs.max(1) as f32;
             if let Terminator::Service { .. } = entry.block.terminator {
-                total.saving -= share * cost::ENTRY;
+                total.saving -= share * cost::SERVICE;
                 total.weight += cost::CALL_WEIGHT;
-                continue;
             }
             total.saving += share * cost::STEP * entry.steps() as f32;
             total.weight += block.weight;

@@ -61,15 +61,15 @@ impl Jit {
         }
     }
 
-    /// Learns from the end of a visit to native code that began with `depth` calls under way.
+    /// Learns from the end of a visit to native code.
     #[inline]
-    pub(super) fn learn(&mut self, guest: &mut Guest, outcome: Outcome, depth: u64) {
+    pub(super) fn learn(&mut self, guest: &mut Guest, outcome: Outcome) {
         let Some(reason) = outcome.reason else { return };
         self.account.exits += 1;
         match (outcome.region, outcome.resume) {
-            (Some(id), resume) => self.after_exit(guest, id, reason, resume, depth),
+            (Some(id), resume) => self.after_exit(guest, id, reason, resume),
             (None, resume) => {
-                self.entered.inspect(|(_, region)| self.count_exit(region.record, reason));
+                self.count_exit(self.entered, reason);
                 if let (Reason::Callee, Resume::At(callee, _)) = (reason, resume) {
                     self.demand(guest, callee);
                 }
@@ -107,14 +107,7 @@ impl Jit {
         }
     }
 
-    fn after_exit(
-        &mut self,
-        guest: &mut Guest,
-        id: RegionId,
-        reason: Reason,
-        resume: Resume,
-        depth: u64,
-    ) {
+    fn after_exit(&mut self, guest: &mut Guest, id: RegionId, reason: Reason, resume: Resume) {
         if let (Reason::Lookup, Resume::Within(block, _)) = (reason, resume) {
             self.installed.add_target(guest, block);
         }
@@ -135,7 +128,7 @@ impl Jit {
         let blame = Blame { root, steps: guest.steps };
         self.blame = is_avoidable.then_some(blame);
         if may_stray {
-            self.stray.get_or_insert(Stray { blame, root: request.root, depth });
+            self.stray.get_or_insert(Stray { blame, root: request.root, depth: self.entry_depth });
         }
         if let (Reason::TooLarge, Resume::At(next, _)) = (reason, resume) {
             // Without this, an exit from one part of a long loop would leave the rest of the round

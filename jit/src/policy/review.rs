@@ -241,7 +241,9 @@ impl Jit {
 
     /// Gets code for a site: from the library if that has some by now, and else from the compiler.
     fn obtain(&mut self, guest: &mut Guest, block: BlockId, request: Request, payer: Payer) {
-        if !self.borrow(guest, block, false) {
+        if self.borrow(guest, block, false) {
+            self.paid = 0.0;
+        } else {
             self.compile(guest, request, payer);
         }
     }

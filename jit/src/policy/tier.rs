@@ -48,9 +48,9 @@ pub struct Jit {
     pub(super) report: Report,
     /// The time that unusual returns have cost.
     pub(super) unwinding: f32,
-    /// The region that was entered last, and the calls that were then under way.
-    pub(super) entered: Option<(BlockId, Occupant)>,
-    entry_depth: u64,
+    /// The record of the region that was entered last, and the calls that were then under way.
+    pub(super) entered: usize,
+    pub(super) entry_depth: u64,
 }
 
 impl Jit {
@@ -72,7 +72,7 @@ impl Jit {
             stray: None,
             report: Report { is_detailed: options.timed, ..Report::default() },
             unwinding: 0.0,
-            entered: None,
+            entered: usize::MAX,
             entry_depth: 0,
         }
     }
@@ -112,6 +112,7 @@ impl Jit {
     #[cold]
     pub(super) fn compile(&mut self, guest: &mut Guest, request: Request, payer: Payer) {
         let (started, root) = (Instant::now(), guest.block_at(request.root));
+        let paid = std::mem::take(&mut self.paid);
         let site = &mut self.sites[root];
         site.compiles = site.compiles.saturating_add((!request.revised).into());
         self.has_started[usize::from(request.baseline)] = true;
@@ -128,7 +129,7 @@ impl Jit {
             let weight =
                 job.nodes.iter().map(Node::extent).sum::<usize>() as u32 * cost::EXTENT_WEIGHT;
             let price = payer.part(cost::compiler(request.baseline).time_for_weight(weight));
-            self.account.spent += f64::from((price - std::mem::take(&mut self.paid)).max(0.0));
+            self.account.spent += f64::from((price - paid).max(0.0));
             let mut blocks = queue::blocks(&job);
             blocks.extend(blocks.binary_search(&root).is_err().then_some(root));
             for &block in &blocks {
@@ -244,15 +245,15 @@ impl Jit {
             self.review(guest, block, arrival);
         }
         let region = self.sites[block].region.filter(|region| !region.is_brief)?;
-        self.enter(guest, block, region)
+        self.enter(guest, region)
     }
 
     #[inline]
-    fn enter(&mut self, guest: &mut Guest, root: BlockId, region: Occupant) -> Option<Outcome> {
+    fn enter(&mut self, guest: &mut Guest, region: Occupant) -> Option<Outcome> {
         self.settle_blame(guest.steps);
         let depth = guest.state.depth(StackId::CALLS);
         let outcome = self.installed.enter(guest, region.id)?;
-        (self.entered, self.entry_depth) = (Some((root, region)), depth);
+        (self.entered, self.entry_depth) = (region.record, depth);
         self.report
             .records
             .get_mut(region.record)
@@ -267,9 +268,7 @@ impl Jit {
     fn record_time(&mut self, since: &mut Option<(Instant, Duration)>) {
         let Some((started, waited)) = since else { return };
         let (now, waits) = (Instant::now(), self.report.stats.wait_time);
-        if let Some(record) =
-            self.entered.and_then(|(_, region)| self.report.records.get_mut(region.record))
-        {
+        if let Some(record) = self.report.records.get_mut(self.entered) {
             record.time += (now - *started).saturating_sub(waits - *waited);
         }
         *since = Some((now, waits));
@@ -285,7 +284,7 @@ impl Jit {
             (Some(Reason::Sample), Some(id)) => {
                 self.sample(guest, id);
                 let root = guest.code.find(pc)?;
-                self.enter(guest, root, self.sites[root].region?)
+                self.enter(guest, self.sites[root].region?)
             }
             _ => None,
         }
@@ -316,8 +315,9 @@ impl Jit {
             let Some(next) = self.carry_on(guest, outcome) else { break };
             outcome = next;
         }
-        self.report.stats.exits += 1;
-        self.learn(guest, outcome, self.entry_depth);
+        let is_service = matches!((outcome.reason, outcome.resume), (None, Resume::Within(..)));
+        self.report.stats.exits += u64::from(!is_service);
+        self.learn(guest, outcome);
         Some(outcome.resume)
     }
 }

@@ -45,7 +45,7 @@ pub enum Event {
     Exit { region: u64, exit: usize },
     /// A function without native code has been called.
     Call(Pc),
-    /// A block that ends in a host service is to be interpreted.
+    /// The host service that ends a block has been called.
     Service { block: Pc, next: Pc },
 }
 

@@ -25,7 +25,7 @@ use super::library::{Artefact, Library};
 use super::pool;
 use crate::compiler::abi;
 use crate::compiler::assumptions::{Broken, Digest, Survey, machine_digest};
-use crate::compiler::exit::Reason;
+use crate::compiler::exit::{Position, Reason};
 use crate::compiler::job::CodeRanges;
 use crate::cost;
 
@@ -78,7 +78,7 @@ pub struct Outcome {
     pub resume: Resume,
     /// The region that has taken an exit, if one has.
     pub region: Option<RegionId>,
-    /// `None` for a return.
+    /// `None` for a return or a service.
     pub reason: Option<Reason>,
 }
 
@@ -349,7 +349,7 @@ impl Installed {
             }
             frames::Event::Service { block, next } => {
                 self.wait(guest, next, calls_top(guest));
-                (Resume::At(block, Arrival::Forward), None, Some(Reason::Service))
+                (Position::Service(block).locate(guest), None, None)
             }
             frames::Event::Exit { region, exit } => {
                 let compiled = &self.regions[&region].artefact.compiled;

@@ -59,9 +59,12 @@ impl Path {
             }
             Arrival::Return => self.functions.pop().is_some() && !self.functions.is_empty(),
         };
+        // A long path had better end outside its callees. A trace that starts in one is shared by all
+        // of its callers, and has to look up where to return.
+        let quarters = if self.functions.len() == 1 { 3 } else { 4 };
         goes_on
-            && self.legs.len() < MAX_BLOCKS
-            && self.insts < MAX_INSTS
+            && self.legs.len() < MAX_BLOCKS * quarters / 4
+            && self.insts < MAX_INSTS * quarters / 4
             && code.find(next).is_none_or(|next| !code.entry(next).must_offer(arrival))
     }
 }

@@ -124,6 +124,15 @@ impl Writer {
                 let value = self.expression(value);
                 format!("{}={value}", self.element(element))
             }
+            Statement::If(test, yes, no)
+                if let ([only @ (Statement::Set(..) | Statement::Store(..))], []) =
+                    (&yes[..], &no[..]) =>
+            {
+                // The decoder runs on from such a line into the next, which each arm then has a copy of.
+                let test = self.expression(test);
+                self.statement(only);
+                format!("if {test} {}", self.lines.pop().unwrap())
+            }
             Statement::If(test, yes, no) => {
                 let taken = self.jump_if(test);
                 self.statements(no);

@@ -119,10 +119,15 @@ impl Generator<'_> {
     /// An operation on floats. Any cell will do for one, and small negative numbers are NaNs.
     fn float(&mut self, operators: usize, a: Rc<Expr>, b: Rc<Expr>) -> Rc<Expr> {
         let constants = [0.0, -0.0, 0.25, 4.0, -2.0, 1.5, 1e300, f64::INFINITY, f64::NAN];
-        let [a, b] = [(a, 8), (b, 3)].map(|(operand, odds)| match self.one_in(odds) {
-            true => number(self.pick(&constants).to_bits() as i64),
-            false => operand,
-        });
+        let mut constant = || number(self.rng.choice(constants).unwrap().to_bits() as i64);
+        let [j, k] = [constant(), constant()];
+        let (a, b) = match self.rng.u8(..12) {
+            // Only the simplifier can tell that both are constants.
+            0 => (binary(binary(variable(ROUND), "-", variable(ROUND)), "+", j), k),
+            1 => (j, b),
+            2..6 => (a, k),
+            _ => (a, b),
+        };
         binary(a, self.pick(&FLOAT_OPERATORS[..operators]), b)
     }
 
@@ -458,8 +463,21 @@ impl Generator<'_> {
         }
     }
 
+    /// Makes an element from one of its neighbours, which an earlier round may have stored.
+    fn recurrence(&mut self, is_byte: bool) -> Statement {
+        let stored = self.walking(is_byte);
+        let index = binary(stored.index.clone(), "+", number(self.pick(&[-1, -1, -1, -2, 0, 1])));
+        let is_byte = stored.is_byte != self.one_in(12);
+        let neighbour = load(Element { array: stored.array, index, is_byte });
+        let operator = self.pick(&["+", "+", "-", "*", "^"]);
+        Store(stored, binary(neighbour, operator, self.lanes(1, is_byte)))
+    }
+
     /// Fills, copies, maps or sums, perhaps in only some rounds.
     fn array_statement(&mut self, is_byte: bool, nesting: u32) -> Statement {
+        if self.one_in(8) {
+            return self.recurrence(is_byte);
+        }
         if self.one_in(6) {
             let [tested, term] = [(); 2].map(|()| load(self.walking(is_byte)));
             let test = binary(tested, self.pick(&OPERATORS[9..TOTAL]), self.constant());
@@ -469,9 +487,14 @@ impl Generator<'_> {
         if nesting > 0 && self.one_in(5) {
             let (a, b) = (self.lanes(1, is_byte), self.lanes(0, is_byte));
             let test = binary(a, self.pick(&OPERATORS[9..TOTAL]), b);
-            let [yes, no] = [1, self.rng.usize(..2)].map(|count| {
+            let [yes, mut no] = [1, self.rng.usize(..2)].map(|count| -> Vec<Statement> {
                 (0..count).map(|_| self.array_statement(is_byte, nesting - 1)).collect()
             });
+            if let Store(element, _) = &yes[0]
+                && self.rng.bool()
+            {
+                no.push(Store(element.clone(), self.lanes(1, is_byte)));
+            }
             return If(test, yes, no);
         }
         let (target, depth) = (self.rng.usize(VARIABLES), self.rng.u32(..3));

@@ -56,6 +56,8 @@ enum Key {
     /// The callee, and the address that it returns to.
     Call(ContextId, Pc, Pc),
     ComputedCall(ContextId, Pc),
+    /// The block that ends in the service, and the address after it.
+    Service(ContextId, Pc, Pc),
 }
 
 struct Search<'a> {
@@ -115,15 +117,6 @@ fn runs(guest: &Guest, pc: Pc) -> u32 {
     guest.code.find(pc).map_or(0, |id| guest.code.entry(id).profile.runs)
 }
 
-/// Where control goes after a block that ends in a host service, if the interpreter can run the
-/// block for a native caller. That caller counts on its call stack staying as it is.
-fn after_service(block: &Block) -> Option<Pc> {
-    let Terminator::Service { next, .. } = block.terminator else { return None };
-    let only_reads = |inst: &Inst| matches!(inst, Inst::Peek { .. } | Inst::Depth { .. });
-    let spares_calls = |inst: &Inst| inst.stack() != Some(StackId::CALLS) || only_reads(inst);
-    block.insts.iter().all(spares_calls).then_some(next)
-}
-
 /// Whether the code at a block's address has changed so often that other code should not depend on it.
 pub fn keeps_changing(entry: &bootlace_runtime::code::Entry) -> bool {
     entry.rewrites >= 2 && entry.profile.runs < 64 << entry.rewrites.min(12)
@@ -150,6 +143,7 @@ impl Search<'_> {
         let kind = match key {
             Key::Call(_, callee, _) => Kind::Call(Callee::Function(callee)),
             Key::ComputedCall(..) => Kind::Call(Callee::Computed),
+            Key::Service(_, block, next) => Kind::Call(Callee::Service { block, next }),
             Key::Block(context, pc) => self.block_kind(context, pc),
         };
         let id = self.nodes.len();
@@ -199,9 +193,6 @@ impl Search<'_> {
         }
         let id = self.guest.block_at(pc);
         let entry = self.guest.code.entry(id);
-        if let Some(next) = after_service(&entry.block) {
-            return Kind::Call(Callee::Service { block: pc, next });
-        }
         let callers =
             self.chain(context).take(Callers::default().len()).map(|call| call.returns_to.0 as u32);
         let (block, runs, taken) = (entry.block.clone(), entry.profile.runs, entry.profile.taken);
@@ -240,7 +231,7 @@ impl Search<'_> {
                 self.nodes[id].call_depth = -1;
                 self.nodes[id].way = Way::Goto(self.reach(Key::Block(context, next), &facts));
             }
-            (Key::Block(context, _), &mut Kind::Call(Callee::Service { next, .. })) => {
+            (Key::Service(context, _, next), _) => {
                 facts.forget_cells();
                 facts.forget_stacks(|stack| stack != StackId::CALLS);
                 self.nodes[id].way = Way::Goto(self.reach(Key::Block(context, next), &facts));
@@ -284,7 +275,9 @@ impl Search<'_> {
                 call_depth = -i32::from(matches!(way, Way::Goto(_) | Way::Switch(..)));
                 way
             }
-            Terminator::Service { .. } => Way::Leave(Reason::Service),
+            Terminator::Service { next, .. } => {
+                Way::Goto(self.reach(Key::Service(context, body.block.start, next), &facts))
+            }
             Terminator::Trap { .. } => Way::Leave(Reason::Trap),
             Terminator::Halt => Way::Leave(Reason::End),
         };
@@ -366,13 +359,25 @@ impl Search<'_> {
         Way::Switch(cases, Some(self.reach(Key::ComputedCall(context, next), facts)))
     }
 
+    /// The runs of a call in each nanosecond of interpreting. A call in an inner loop keeps the rate
+    /// that it had in that loop's own region, so that an enclosing region inlines no less.
+    fn rate(&mut self, context: ContextId, site: &Body) -> f32 {
+        let mut rate = site.runs as f32 * self.contexts[context].rate_per_run;
+        if context == 0 {
+            let share = site.runs as f32 / self.root_runs.max(1) as f32;
+            let peak = self.guest.code.note_rate(site.id, share * self.request.rate);
+            rate = if self.request.baseline { rate } else { peak };
+        }
+        rate
+    }
+
     fn call(&mut self, context: ContextId, site: &Body, callee: Pc, next: Pc) -> Key {
         let inlined = self.calls.get(&(context, callee, next)).copied().unwrap_or_else(|| {
             if self.is_unstable(callee) {
                 return None;
             }
             let copies = self.chain(context).filter(|call| call.callee == callee).count();
-            let mut rate = site.runs as f32 * self.contexts[context].rate_per_run;
+            let mut rate = self.rate(context, site);
             let callee_runs = runs(self.guest, callee).max(1) as f32;
             // A computed call shares its runs among its targets.
             rate *= (callee_runs / site.runs.max(1) as f32).min(1.0);

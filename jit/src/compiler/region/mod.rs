@@ -164,13 +164,12 @@ impl Node {
     }
 
     /// The address of the node, and how the interpreter would have come to it. A computed call has
-    /// none until it runs.
+    /// none until it runs, and a service is in the middle of a block.
     pub fn address(&self) -> Option<(Pc, Arrival)> {
         Some(match &self.kind {
             Kind::Block(body) => (body.block.start, Arrival::Forward),
             Kind::Call(Callee::Function(callee)) => (*callee, Arrival::Call),
-            Kind::Call(Callee::Computed) => return None,
-            Kind::Call(Callee::Service { block, .. }) => (*block, Arrival::Forward),
+            Kind::Call(Callee::Computed | Callee::Service { .. }) => return None,
             Kind::Exit(pc, arrival, _) => (*pc, *arrival),
         })
     }

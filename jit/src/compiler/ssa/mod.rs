@@ -260,6 +260,18 @@ impl Effect {
         }
     }
 
+    /// Whether this is a load that may read some of the bytes that another effect stores.
+    pub fn may_read(&self, store: &Self) -> bool {
+        let (&Self::Load { at: from, width: read, .. }, &Self::Store { at, width, .. }) =
+            (self, store)
+        else {
+            return false;
+        };
+        let ahead = at.offset.wrapping_sub(from.offset);
+        let is_near = (1 - width.bytes() as i64..read.bytes() as i64).contains(&ahead);
+        from.may_overlap(at) && (is_near || (from.index, from.shift) != (at.index, at.shift))
+    }
+
     pub fn exit(&self) -> Option<ExitId> {
         match *self {
             Self::Guard { exit, .. } | Self::StackCheck { exit } | Self::Count { exit, .. } => {

@@ -56,7 +56,7 @@ impl Printer<'_, '_> {
         let exit = &self.function.exits[id];
         let place = match exit.resume {
             Position::At(pc, _) => format!(" to {pc}"),
-            Position::Within(..) | Position::Callee => String::new(),
+            Position::Within(..) | Position::Callee | Position::Service(_) => String::new(),
         };
         format!("exit{place} ({})", exit.reason.describe())
     }

@@ -191,6 +191,8 @@ rules! {
     IfConversion,
     /// The depth checks of the paths into a join cover what follows it.
     SharedDepthCheck,
+    /// A value that an inner loop does not use stays in a register across it.
+    HeldThroughLoop,
     /// A counted loop tests its new counter.
     NewCounter,
     /// A parameter with one source.
@@ -207,8 +209,12 @@ rules! {
     ValueLeftOut,
     /// A fast copy leaves out a store to a fixed address.
     StoreLeftOut,
+    /// A fast copy keeps in a register what one round stores and the next loads.
+    CarriedStore,
     /// A fast copy works on vectors.
     Vectors,
+    /// The same, with addresses that go down.
+    FallingVectors,
     /// A fast copy gathers a sum or the like in a vector.
     VectorReduction,
     /// The same, with terms that count in only some rounds.
@@ -219,4 +225,10 @@ rules! {
     FlatRound,
     /// A fast copy makes the store of such an arm in every round.
     StoreInArm,
+    /// A fast copy makes one store for two to the same place, one in each arm.
+    StoreInBothArms,
+    /// A fast copy runs an arm that several branches lead to.
+    SharedArm,
+    /// A fast copy has one way back where its loop has several.
+    SeveralBackEdges,
 }

@@ -169,7 +169,7 @@ impl Translator<'_> {
             joined.held.push((place, Held { value, dirty }));
         }
         if self.request.metered {
-            let [a, b] = arms.map(|arm| self.f.constant(arm.unpaid - unpaid));
+            let [a, b] = arms.map(|arm| self.f.constant((arm.unpaid - unpaid) as u64));
             let (fuel, extra) = (
                 self.f.select(fork.test, arms[0].fuel, arms[1].fuel),
                 self.f.select(fork.test, a, b),

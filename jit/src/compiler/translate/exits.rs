@@ -5,9 +5,9 @@ use bootlace_runtime::ir::{Pc, Width};
 
 use super::path::Path;
 use super::{Left, Translator};
-use crate::compiler::abi;
+use crate::compiler::abi::{self, Callee};
 use crate::compiler::exit::{Exit, Position, Reason, Sum};
-use crate::compiler::region::{Body, Node};
+use crate::compiler::region::{Body, Kind, Node};
 use crate::compiler::ssa::{End, ExitId};
 
 /// A place where the interpreter can take over.
@@ -18,11 +18,16 @@ pub enum Point<'a> {
     Step(&'a Body, usize),
     /// At the start of the target of a computed call.
     Callee,
+    /// Before the service that ends the block at this address.
+    Service(Pc),
 }
 
 impl Point<'_> {
     pub fn before(node: &Node) -> Self {
-        node.address().map_or(Self::Callee, |(pc, arrival)| Self::Start(pc, arrival))
+        match node.kind {
+            Kind::Call(Callee::Service { block, .. }) => Self::Service(block),
+            _ => node.address().map_or(Self::Callee, |(pc, arrival)| Self::Start(pc, arrival)),
+        }
     }
 }
 
@@ -53,14 +58,12 @@ impl Translator<'_> {
             writes.push(word(abi::ENTRY_CALLS, sum(self.entry_calls)));
         }
         if self.request.metered {
-            writes.push(word(
-                abi::FUEL,
-                Sum { value: Some(path.fuel), plus: path.unpaid.wrapping_neg() },
-            ));
+            writes.push(word(abi::FUEL, Sum { value: Some(path.fuel), plus: -path.unpaid as u64 }));
         }
         let (resume, temps) = match point {
             Point::Start(pc, arrival) => (Position::At(pc, arrival), Vec::new()),
             Point::Callee => (Position::Callee, Vec::new()),
+            Point::Service(block) => (Position::Service(block), Vec::new()),
             Point::Step(body, step) => {
                 let (done, rest) = body.block.insts.split_at(step);
                 let mut wanted = [false; bootlace_runtime::ir::Temp::COUNT];

@@ -11,7 +11,10 @@ use super::path::{Held, MAX_VALUES, Path, Top};
 use crate::compiler::region::epochs::Epoch;
 use crate::compiler::region::liveness::Place;
 use crate::compiler::region::{Node, NodeId, Way};
-use crate::compiler::ssa::{BlockId, Bounds, End, Value};
+use crate::compiler::ssa::{BlockId, Bounds, End, Rule, Value};
+
+/// A loop that carries fewer values than this leaves registers for some that it does not use.
+const ROOMY: usize = 7;
 
 #[derive(Clone)]
 pub struct Header {
@@ -48,6 +51,15 @@ impl Translator<'_> {
                 usage.overwrites.iter().filter(|&place| !reads.contains(place)).filter(varies),
             );
         }
+        // An inner loop may be short, so what the outer one wants stays in the registers that are free.
+        let mut passing = Vec::new();
+        if !usage.has_call && !self.request.baseline && self.shape.nesting[id] > 1 {
+            let is_wanted = |place: &Place| self.liveness.live[id].contains(*place);
+            let held = path.held.iter().rev().map(|held| held.0).filter(varies).filter(is_wanted);
+            let others = held.filter(|&place| !reads.contains(place) && !writes.contains(place));
+            passing.extend(others.take(ROOMY.saturating_sub(carried.len())));
+            carried.extend(&passing);
+        }
         let mut known = places([&*path]);
         known.extend(writes.iter().filter(|&place| path.get(place).is_none()));
         let constants: Vec<(Place, u64)> =
@@ -62,9 +74,12 @@ impl Translator<'_> {
         let dirty = carried
             .iter()
             .copied()
-            .filter(|&place| writes.contains(place))
+            .filter(|&place| writes.contains(place) || (!passing.is_empty() && unstored(place)))
             .chain(dirty_constants)
             .collect();
+        if !passing.is_empty() {
+            self.f.note(Rule::HeldThroughLoop);
+        }
         let is_uneven =
             |stack: &StackId| self.epochs[stack.index()].before[id].0 == Epoch::Merge(id);
         let uneven = self.moving.iter().copied().filter(is_uneven).collect();

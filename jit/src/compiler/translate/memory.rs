@@ -106,7 +106,7 @@ impl<'a> Translator<'a> {
         if !space.hole.is_empty()
             || layout.stacks().iter().any(|area| overlap(&area.bytes, &space.bytes))
         {
-            return Err(self.leave(path, point, Reason::Service));
+            return Err(self.leave(path, point, Reason::Unusual));
         }
         self.release(path, |place| matches!(place, Place::Cell(_)));
         path.contents.clear();

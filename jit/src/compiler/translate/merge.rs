@@ -52,7 +52,9 @@ impl Translator<'_> {
                     Top { base: self.join(block, &tops, &mut args), cells: 0 };
             }
         }
-        merged.unpaid = paths.iter().map(|path| path.unpaid).min().unwrap_or(0);
+        if paths.iter().any(|path| (path.fuel, path.unpaid) != (merged.fuel, merged.unpaid)) {
+            merged.unpaid = if self.shape.is_header(id) { 0 } else { -self.fuel_likely[id] };
+        }
         if let Some(fuels) =
             paths.iter().map(|path| self.fuel(path, merged.unpaid)).collect::<Option<Vec<_>>>()
         {

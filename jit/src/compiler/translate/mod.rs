@@ -67,6 +67,8 @@ struct Translator<'a> {
     moving: Vec<StackId>,
     /// For each node, the most blocks that can run from it before fuel is checked again.
     fuel_ahead: Vec<u64>,
+    /// The same, on the likeliest path.
+    fuel_likely: Vec<i64>,
     f: Function,
     /// The top of the call stack on entry.
     entry_calls: Value,
@@ -108,6 +110,7 @@ pub fn translate(job: &Job) -> Translation {
         epochs: stacks().map(epochs).collect(),
         moving: stacks().filter(moves).collect(),
         fuel_ahead: fuel::ahead(nodes, &shape),
+        fuel_likely: fuel::likely(nodes, &shape),
         f,
         entry_calls: zero,
         temps: vec![zero; Temp::COUNT],

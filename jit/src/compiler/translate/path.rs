@@ -35,9 +35,9 @@ pub struct Path {
     /// The least recently used first. Slots count from the top.
     pub held: Vec<(Place, Held)>,
     pub tops: [Top; StackId::COUNT],
-    /// The fuel, before `unpaid` blocks are taken from it.
+    /// The fuel, before `unpaid` blocks are taken from it. They are negative if some are paid ahead.
     pub fuel: Value,
-    pub unpaid: u64,
+    pub unpaid: i64,
     pub bounds: Bounds,
     pub contents: Vec<Content>,
 }

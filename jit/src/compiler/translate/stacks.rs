@@ -181,7 +181,7 @@ impl<'a> Translator<'a> {
             let is_near = self.f.bin(LeU, W64, depth, most);
             fits = self.f.bin(And, W64, fits, is_near);
         }
-        self.guard(path, fits, point, Reason::Service);
+        self.guard(path, fits, point, Reason::Unusual);
         let bytes = self.f.bin_constant(Shl, W64, depth, stack.width.shift().into());
         self.f.bin_constant(Add, W64, bytes, stack.bottom as u64)
     }

@@ -209,7 +209,7 @@ impl Translator<'_> {
         };
         if stack.popped == Popped::Forgotten {
             let free = [self.top(path, id), self.f.constant(stack.limit as u64)];
-            avoid(self, path, free, Reason::Service);
+            avoid(self, path, free, Reason::Unusual);
         }
         if site.stores && id == StackId::CALLS {
             // Native callers return without looking at their entries.

@@ -7,9 +7,10 @@
 //! ```
 
 use bootlace_runtime::ir::BinOp::*;
-use bootlace_runtime::ir::Width::{W32, W64};
+use bootlace_runtime::ir::Width::{self, W8, W16, W32, W64};
 use rustc_hash::FxHashMap;
 
+use super::reuse;
 use super::rounds::Rounds;
 use super::vector::Vectors;
 use super::{Loop, Param};
@@ -20,6 +21,8 @@ const UNROLLED_SIZE: usize = 64;
 const MAX_UNROLL: u64 = 4;
 /// A scan leaves up to a vector's rounds to the loop itself, so it pays only if it is this long.
 const LONG_SCAN: u32 = 40;
+/// How many operations deep a needless mask is looked for.
+const MASK_DEPTH: u32 = 3;
 
 /// Makes the values of one round of a loop again, from other values for its parameters.
 pub struct Copier<'a> {
@@ -46,6 +49,12 @@ impl<'a> Copier<'a> {
             return copy;
         }
         let copy = match f.def(value) {
+            _ if let Some((sum, mask)) = f.masked(value)
+                && let Some(low) = [W8, W16].into_iter().find(|low| low.mask() == mask) =>
+            {
+                let sum = self.copy_low(f, sum, low, MASK_DEPTH);
+                f.mask(sum, mask)
+            }
             Def::Bin(op, width, a, b) => {
                 let [a, b] = [a, b].map(|operand| self.copy(f, operand));
                 f.bin(op, width, a, b)
@@ -68,6 +77,24 @@ impl<'a> Copier<'a> {
         copy
     }
 
+    /// A value whose `low` bits are those of the copy. It does without the masks that earlier rounds
+    /// have put on a narrow sum, which would lengthen the chain from round to round.
+    fn copy_low(&mut self, f: &mut Function, value: Value, low: Width, depth: u32) -> Value {
+        let value = self.body.resolve(f, value);
+        match f.def(value) {
+            Def::Bin(op @ (Add | Sub | Mul), width, a, b)
+                if low < W32 && depth > 0 && self.body.varies(value) =>
+            {
+                let [a, b] = [a, b].map(|operand| self.copy_low(f, operand, low, depth - 1));
+                f.bin(op, width, a, b)
+            }
+            _ => {
+                let copy = self.copy(f, value);
+                if self.body.varies(value) { f.unmasked(copy, low) } else { copy }
+            }
+        }
+    }
+
     /// Repeats an effect. An access goes to `walking`, if that is given.
     fn effect(&mut self, f: &mut Function, effect: &Effect, walking: Option<Address>) {
         let mut effect = effect.clone();
@@ -82,7 +109,9 @@ impl<'a> Copier<'a> {
             _ => unreachable!("a counted loop has no such effect"),
         }
         match &mut effect {
-            Effect::Store { value, .. } => copy(value),
+            Effect::Store { value, width, .. } => {
+                *value = self.copy_low(f, *value, *width, MASK_DEPTH)
+            }
             Effect::Load { dst, .. } | Effect::Divide { dst, .. } | Effect::Helper { dst, .. } => {
                 let new = f.pinned_like(*dst);
                 self.copies.insert(std::mem::replace(dst, new), new);
@@ -90,6 +119,12 @@ impl<'a> Copier<'a> {
             _ => {}
         }
         f.block_mut(self.block).effects.push(effect);
+    }
+
+    /// Lets the result of a load that has been repeated be `known`, which leaves the load unused.
+    fn replace(&mut self, f: &mut Function, dst: Value, known: Value) {
+        let loaded = self.copies.insert(dst, known).expect("the load has been repeated");
+        f.check(self.block, |f| f.bin(Eq, loaded, known));
     }
 }
 
@@ -113,6 +148,11 @@ impl Walk {
             None => f.split_constant(first, W64),
         };
         Some(Self { start, offset: at.offset.wrapping_add(plus as i64), stride })
+    }
+
+    /// Where an access that walks like this goes in the first round.
+    fn first_at(self, at: Address) -> Address {
+        Address { index: Some(self.start), shift: 0, offset: self.offset, ..at }
     }
 
     pub fn first(self, f: &mut Function) -> Value {
@@ -206,22 +246,6 @@ fn counted(f: &mut Function, (param, step): (Param, Value), from: Value, rounds:
 }
 
 impl<'a> Plan<'a> {
-    /// Whether a round loads what the one before it has stored.
-    fn reloads_last_store(&self, f: &Function) -> bool {
-        let walks = |stores: bool| {
-            let effects = self.effects.iter();
-            effects.filter_map(move |(e, walk)| {
-                walk.filter(|_| matches!(e, Effect::Store { .. }) == stores)
-            })
-        };
-        walks(true).any(|store| {
-            walks(false).any(|load| {
-                let ahead = store.offset.wrapping_sub(load.offset) as u64;
-                load.start == store.start && f.as_constant(load.stride) == Some(ahead)
-            })
-        })
-    }
-
     /// A copier for one of the unrolled rounds, in which the carried parameters are `carried`.
     fn round(&self, f: &mut Function, fast: &Fast, round: u64, carried: &[Value]) -> Copier<'a> {
         let round = f.constant(round);
@@ -268,22 +292,51 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Fills the copy with one round after another, and gives the carried values after them.
-    fn unroll(&self, f: &mut Function, fast: &mut Fast) -> Vec<Value> {
+    /// Fills the copy with one round after another, and gives the carried values after them. What the
+    /// first round would take from an earlier one is loaded in the block `before`.
+    fn unroll(&self, f: &mut Function, fast: &mut Fast, before: BlockId) -> Vec<Value> {
         let params: Vec<Value> =
             self.carried.iter().map(|p| fast.param(f, p.value, p.first)).collect();
+        let source = |position| reuse::source(f, self.body, &self.effects, position);
+        let sources: Vec<_> = (0..self.effects.len()).map(source).collect();
+        // By position, the value that each store has stored last.
+        let (mut stored, mut reused) = (vec![None; sources.len()], Vec::new());
+        for ((effect, walk), source) in self.effects.iter().zip(&sources) {
+            if let (&Effect::Load { dst, width, at }, Some(source)) = (effect, source)
+                && source.is_earlier
+                && stored[source.store].is_none()
+            {
+                let (first, at) = (f.pinned_like(dst), walk.map_or(at, |walk| walk.first_at(at)));
+                f.block_mut(before).effects.push(Effect::Load { dst: first, width, at });
+                let param = fast.param(f, dst, first);
+                stored[source.store] = Some(param);
+                reused.push((source.store, param));
+                f.note(Rule::CarriedStore);
+            }
+        }
         let mut carried = params.clone();
         for round in 0..fast.unroll {
             self.check(f, fast, round, &carried);
             let mut copier = self.round(f, fast, round, &carried);
-            for (effect, walk) in &self.effects {
+            for (position, (effect, walk)) in self.effects.iter().enumerate() {
                 let walking = effect.address().zip(*walk);
                 let walking = walking.map(|(at, walk)| fast.address(f, at, walk, round));
                 copier.effect(f, effect, walking);
+                match (effect, sources[position].and_then(|source| stored[source.store])) {
+                    (&Effect::Load { dst, .. }, Some(known)) => copier.replace(f, dst, known),
+                    (&Effect::Store { value, width, .. }, _) => {
+                        let value = copier.copy_low(f, value, width, MASK_DEPTH);
+                        stored[position] = Some(f.truncate(value, width));
+                    }
+                    _ => {}
+                }
             }
             carried = self.carried.iter().map(|param| copier.copy(f, param.next)).collect();
         }
         params.iter().zip(&carried).for_each(|(&param, &next)| fast.advance(f, param, next));
+        for (store, param) in reused {
+            fast.advance(f, param, stored[store].expect("each round makes every store"));
+        }
         carried
     }
 }
@@ -313,11 +366,9 @@ pub fn add(f: &mut Function, body: &Loop, header: BlockId) -> Option<()> {
     let effects = effects.into_iter().map(walk).collect();
     let plan = Plan { body, counters, carried, effects, scanned };
     let vectors = Vectors::plan(&mut rounds, &plan);
-    // Without vectors, running both arms pays only where some branch is hard to predict, and where
-    // the selects do not make each round wait for the store of the last.
-    let keeps_branches = body.branches > 0
-        && !rounds.f.checked
-        && (body.biased_branches == body.branches || plan.reloads_last_store(rounds.f));
+    // Without vectors, running both arms pays only where some branch is hard to predict.
+    let keeps_branches =
+        body.branches > 0 && !rounds.f.checked && body.biased_branches == body.branches;
     let unroll = match &vectors {
         Some(vectors) => vectors.rounds(),
         None if size > UNROLLED_SIZE || !plan.scanned.is_empty() || keeps_branches => return None,
@@ -353,7 +404,7 @@ pub fn add(f: &mut Function, body: &Loop, header: BlockId) -> Option<()> {
             vectors.build(f, &plan, &mut fast)
         }
         None => {
-            let carried = plan.unroll(f, &mut fast);
+            let carried = plan.unroll(f, &mut fast, before);
             plan.check(f, &mut fast, unroll, &carried);
             (carried, None)
         }
@@ -406,16 +457,13 @@ pub fn add(f: &mut Function, body: &Loop, header: BlockId) -> Option<()> {
     ] {
         f.block_mut(id).end = end;
     }
-    let stores = |effect: &Effect| matches!(effect, Effect::Store { at, .. } if body.can_wait(*at));
-    if body.effects.iter().any(stores) {
+    if body.effects.iter().any(|effect| body.can_wait(effect)) {
         f.note(Rule::StoreLeftOut);
     }
     if body.branches > 0 {
         f.note(Rule::FlatRound);
     }
-    if body.stores_in_arms {
-        f.note(Rule::StoreInArm);
-    }
+    body.rules.iter().for_each(|&rule| f.note(rule));
     f.note(Rule::FastCopy);
     Some(())
 }

@@ -8,13 +8,14 @@
 //! branch t, b1, b2;  b1: store [p], x;  b2:   =>   old = load [p]; store [p], t ? x : old
 //! ```
 
-use bootlace_runtime::ir::BinOp::And;
-use bootlace_runtime::ir::Width::W32;
+use bootlace_runtime::ir::BinOp::{And, Or};
+use bootlace_runtime::ir::Width::{self, W32};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Loop;
 use crate::compiler::ssa::flow::Predecessors;
-use crate::compiler::ssa::{BlockId, Def, Effect, End, Function, Value};
+use crate::compiler::ssa::{Address, BlockId, Def, Effect, End, Function, Rule, Value};
 
 /// The most blocks that a body may have.
 const MAX_BLOCKS: usize = 24;
@@ -26,8 +27,8 @@ const RARE: u32 = 12;
 type Route = SmallVec<[(Value, bool); 4]>;
 
 /// The blocks of a loop in order, unless it has many, an inner loop or a second way in.
-fn blocks(predecessors: &[Predecessors], header: usize, latch: usize) -> Option<Vec<usize>> {
-    let (mut found, mut pending) = (vec![header], vec![latch]);
+fn blocks(predecessors: &[Predecessors], header: usize) -> Option<Vec<usize>> {
+    let (mut found, mut pending) = (vec![header], predecessors[header][1..].to_vec());
     while let Some(block) = pending.pop() {
         if !found.contains(&block) {
             let from = &predecessors[block];
@@ -47,15 +48,38 @@ fn choose(f: &mut Function, (test, holds): (Value, bool), a: Value, b: Value) ->
     if holds { f.select(test, a, b) } else { f.select(test, b, a) }
 }
 
-/// Joins the edges into a block in pairs that are the two arms of one branch.
-fn join(f: &mut Function, mut edges: Vec<(Route, Vec<Value>)>) -> Option<(Route, Vec<Value>)> {
+/// The flag that is 1 in the rounds that take a route.
+fn is_taken(f: &mut Function, route: &[(Value, bool)]) -> Value {
+    route.iter().fold(f.constant(1), |all, &(test, holds)| {
+        let flag = if holds { test } else { f.not(test) };
+        f.bin(And, W32, all, flag)
+    })
+}
+
+/// Joins the edges into a block, in pairs. Most pairs are the two arms of one branch.
+fn join(
+    f: &mut Function,
+    mut edges: Vec<(Route, Vec<Value>)>,
+    rules: &mut Vec<Rule>,
+) -> Option<(Route, Vec<Value>)> {
     while edges.len() > 1 {
         edges.sort_by_key(|edge| edge.0.len());
         let (mut route, args) = edges.pop()?;
-        let (test, holds) = route.pop()?;
-        let is_other_arm = |other: &Route| other.split_last() == Some((&(test, !holds), &route));
-        let (_, others) = edges.swap_remove(edges.iter().position(|edge| is_other_arm(&edge.0))?);
-        let args = args.into_iter().zip(others).map(|(a, b)| choose(f, (test, holds), a, b));
+        let (&(test, holds), outer) = route.split_last()?;
+        let is_other_arm = |other: &Route| other.split_last() == Some((&(test, !holds), outer));
+        let (choice, others) = match edges.iter().position(|edge| is_other_arm(&edge.0)) {
+            Some(position) => (route.pop()?, edges.swap_remove(position).1),
+            None => {
+                let (other, others) = edges.pop()?;
+                let shared = route.iter().zip(&other).take_while(|(a, b)| a == b).count();
+                let [this, that] = [&route, &other].map(|route| is_taken(f, &route[shared..]));
+                rules.push(Rule::SharedArm);
+                route.truncate(shared);
+                route.push((f.bin(Or, W32, this, that), true));
+                ((this, true), others)
+            }
+        };
+        let args = args.into_iter().zip(others).map(|(a, b)| choose(f, choice, a, b));
         edges.push((route, args.collect()));
     }
     edges.pop()
@@ -65,13 +89,35 @@ fn join(f: &mut Function, mut edges: Vec<(Route, Vec<Value>)>) -> Option<(Route,
 fn is_overwritten(store: &Effect, later: &[(Effect, Route)]) -> bool {
     let Effect::Store { at, width, .. } = *store else { return false };
     let ending = later.iter().find_map(|(effect, route)| match *effect {
-        Effect::Load { at: from, .. } if from.may_overlap(at) => Some(false),
+        _ if effect.may_read(store) => Some(false),
         Effect::Store { at: to, width: size, .. } if (to, size) == (at, width) => {
             route.is_empty().then_some(true)
         }
         _ => None,
     });
     ending == Some(true)
+}
+
+/// Finds two stores to one place in the two arms of a branch, and makes them one store after it.
+fn merge_stores(f: &mut Function, effects: &mut Vec<(Effect, Route)>) -> Option<()> {
+    let (first, second) = effects.iter().enumerate().find_map(|(first, (store, route))| {
+        let (&Effect::Store { at, width, .. }, Some((&(test, holds), outer))) =
+            (store, route.split_last())
+        else {
+            return None;
+        };
+        let touches = |effect: &Effect| effect.address().is_some_and(|other| other.may_overlap(at));
+        let second = (first + 1..effects.len()).find(|&later| touches(&effects[later].0))?;
+        let (Effect::Store { at: to, width: size, .. }, other) = &effects[second] else {
+            return None;
+        };
+        let is_other_arm = other.split_last() == Some((&(test, !holds), outer));
+        (is_other_arm && (*to, *size) == (at, width)).then_some((first, second))
+    })?;
+    let (Effect::Store { value: other, .. }, _) = effects.remove(first) else { return None };
+    let (Effect::Store { value, .. }, route) = &mut effects[second - 1] else { return None };
+    *value = choose(f, route.pop()?, *value, other);
+    Some(())
 }
 
 impl Loop {
@@ -85,18 +131,40 @@ impl Loop {
         }
     }
 
-    /// Finds the effects, the conditions and the choices of the loop that `latch` closes.
+    /// What is at an address after the effects so far.
+    fn old_value(&mut self, f: &mut Function, width: Width, at: Address) -> Value {
+        let is_harmless = |effect: &&Effect| !matches!(effect, Effect::Store { at: to, .. } if to.may_overlap(at));
+        let mut recent = self.effects.iter().rev().take_while(is_harmless);
+        let known = recent.find_map(|effect| match *effect {
+            Effect::Load { dst, width: size, at: from } if (size, from) == (width, at) => Some(dst),
+            _ => None,
+        });
+        known.unwrap_or_else(|| {
+            let dst = f.pinned(width.mask());
+            self.effects.push(Effect::Load { dst, width, at });
+            dst
+        })
+    }
+
+    /// Finds the effects, the conditions and the choices of a loop, and the next round's parameters.
     pub(super) fn flatten(
         &mut self,
         f: &mut Function,
         predecessors: &[Predecessors],
-        [header, latch]: [usize; 2],
+        header: usize,
     ) -> Option<()> {
-        let blocks = blocks(predecessors, header, latch)?;
+        let blocks = blocks(predecessors, header)?;
         let (mut edges, mut effects) = (vec![(header, Route::new(), Vec::new())], Vec::new());
+        // For each arm, the runs of its branch for each of its own.
+        let mut rarities = FxHashMap::default();
         for &index in &blocks {
             let incoming = edges.extract_if(.., |edge| edge.0 == index);
-            let (route, args) = join(f, incoming.map(|(_, route, args)| (route, args)).collect())?;
+            let (mut route, args) =
+                join(f, incoming.map(|(_, route, args)| (route, args)).collect(), &mut self.rules)?;
+            if edges.is_empty() {
+                // Every round comes this way.
+                route.clear();
+            }
             self.choices.extend(f.blocks[index].params.iter().copied().zip(args));
             for effect in &f.blocks[index].effects {
                 match effect {
@@ -119,6 +187,7 @@ impl Loop {
                         self.branches += 1;
                         self.biased_branches += u32::from(is_rare(f, first) || is_rare(f, second));
                         for (arm, holds) in [(first, true), (second, false)] {
+                            rarities.insert((test, holds), f.block(arm).rarity);
                             let longer = route.iter().copied().chain([(test, holds)]).collect();
                             edges.push((arm.index(), longer, Vec::new()));
                         }
@@ -126,8 +195,10 @@ impl Loop {
                     }
                     let [stays, leaves] =
                         if stays_first { [first, second] } else { [second, first] };
-                    (f.checked || is_rare(f, leaves)).then_some(())?;
-                    self.expected_rounds = self.expected_rounds.min(f.block(leaves).rarity);
+                    let arms = route.iter().filter_map(|arm| rarities.get(arm).copied());
+                    let rounds = arms.fold(f.block(leaves).rarity, u32::saturating_mul);
+                    (f.checked || rounds >= RARE).then_some(())?;
+                    self.expected_rounds = self.expected_rounds.min(rounds);
                     let test = if stays_first { test } else { f.not(test) };
                     self.add_condition(f, test);
                     edges.push((stays.index(), route, Vec::new()));
@@ -135,21 +206,27 @@ impl Loop {
                 _ => return None,
             }
         }
+        self.rules.extend((edges.len() > 1).then_some(Rule::SeveralBackEdges));
+        let (_, nexts) = join(
+            f,
+            edges.into_iter().map(|(_, route, args)| (route, args)).collect(),
+            &mut self.rules,
+        )?;
+        (nexts.len() == self.params.len()).then_some(())?;
+        self.params.iter_mut().zip(nexts).for_each(|(param, next)| param.next = next);
+        while merge_stores(f, &mut effects).is_some() {
+            self.rules.push(Rule::StoreInBothArms);
+        }
         for (position, (effect, route)) in effects.iter().enumerate() {
             match *effect {
                 _ if route.is_empty() => self.effects.push(effect.clone()),
                 Effect::Store { width, at, value }
                     if !is_overwritten(effect, &effects[position + 1..]) =>
                 {
-                    let runs = route.iter().fold(f.constant(1), |all, &(test, holds)| {
-                        let flag = if holds { test } else { f.not(test) };
-                        f.bin(And, W32, all, flag)
-                    });
-                    let dst = f.pinned(width.mask());
-                    let value = f.select(runs, value, dst);
-                    self.effects.push(Effect::Load { dst, width, at });
+                    let (runs, old) = (is_taken(f, route), self.old_value(f, width, at));
+                    let value = f.select(runs, value, old);
                     self.effects.push(Effect::Store { width, at, value });
-                    self.stores_in_arms = true;
+                    self.rules.push(Rule::StoreInArm);
                 }
                 _ => {}
             }

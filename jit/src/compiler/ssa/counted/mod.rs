@@ -19,13 +19,14 @@
 
 mod copy;
 mod flatten;
+mod reuse;
 mod rounds;
 mod vector;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::{self, Predecessors};
-use super::{Address, BlockId, Def, Effect, End, Function, Value};
+use super::{Address, BlockId, Def, Effect, End, Function, Rule, Value};
 
 /// The most values that a body may be made of. A longer one has little to gain.
 const MAX_VALUES: usize = 160;
@@ -57,26 +58,22 @@ struct Loop {
     /// The branches with both arms in the loop, and those of them that nearly always go one way.
     branches: u32,
     biased_branches: u32,
-    /// Whether some of its stores are made in only some rounds.
-    stores_in_arms: bool,
+    /// The rules that have made its round straight, which count as used if it gets a copy.
+    rules: Vec<Rule>,
     /// About how many rounds it has made each time, by the profile.
     expected_rounds: u32,
 }
 
 impl Loop {
     fn at(f: &mut Function, predecessors: &[Predecessors], header: usize) -> Option<Self> {
-        let &[entry, latch] = &predecessors[header][..] else { return None };
-        if !(entry < header && header <= latch) {
+        let (&entry, latches) = predecessors[header].split_first()?;
+        if header <= entry || header > *latches.first()? {
             return None;
         }
-        let (End::Jump(_, firsts), End::Jump(_, nexts)) =
-            (&f.blocks[entry].end, &f.blocks[latch].end)
-        else {
-            return None;
-        };
-        let params = f.blocks[header].params.iter().zip(firsts).zip(nexts);
+        let End::Jump(_, firsts) = &f.blocks[entry].end else { return None };
+        let params = f.blocks[header].params.iter().zip(firsts);
         let params =
-            params.map(|((&value, &first), &next)| Param { value, first, next, is_read: false });
+            params.map(|(&value, &first)| Param { value, first, next: value, is_read: false });
         let mut found = Self {
             entry: BlockId(entry as u32),
             params: params.collect(),
@@ -86,10 +83,10 @@ impl Loop {
             choices: FxHashMap::default(),
             branches: 0,
             biased_branches: 0,
-            stores_in_arms: false,
+            rules: Vec::new(),
             expected_rounds: u32::MAX,
         };
-        found.flatten(f, predecessors, [header, latch])?;
+        found.flatten(f, predecessors, header)?;
         let mut read: Vec<Value> = found.params.iter().map(|param| param.next).collect();
         read.extend(found.effects.iter().flat_map(Effect::operands));
         read.extend(&found.conditions);
@@ -159,10 +156,10 @@ impl Loop {
         }
     }
 
-    /// Whether a store can wait for the round after the fast copy.
-    fn can_wait(&self, at: Address) -> bool {
-        let may_read = |effect: &Effect| matches!(effect, Effect::Load { at: from, .. } if from.may_overlap(at));
-        self.is_fixed(at) && !self.effects.iter().any(may_read)
+    /// Whether an effect is a store that can wait for the round after the fast copy.
+    fn can_wait(&self, effect: &Effect) -> bool {
+        matches!(*effect, Effect::Store { at, .. } if self.is_fixed(at))
+            && !self.effects.iter().any(|load| load.may_read(effect))
     }
 
     /// The effects that the fast copy needs in order to make its stores and `results`, and how many
@@ -178,8 +175,8 @@ impl Loop {
             (result.is_some_and(|result| needed.contains(&result)), needed.len())
         };
         for effect in self.effects.iter().rev() {
-            let is_needed = match *effect {
-                Effect::Store { at, .. } => !self.can_wait(at),
+            let is_needed = match effect {
+                Effect::Store { .. } => !self.can_wait(effect),
                 _ => mark(&mut results, effect.only_result()).0,
             };
             if is_needed {

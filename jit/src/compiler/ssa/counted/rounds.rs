@@ -16,7 +16,7 @@ use super::{Loop, Param};
 use crate::compiler::ssa::{Def, Function, Rule, Value};
 
 /// A fall in one round that is no larger than this is worth allowing for in every round.
-const MAX_FALL: u64 = 1 << 12;
+const MAX_FALL: i64 = 1 << 12;
 
 pub struct Rounds<'a> {
     pub f: &'a mut Function,
@@ -27,8 +27,8 @@ pub struct Rounds<'a> {
     firsts: Copier<'a>,
     /// By value and by the mask of the bits that are wanted.
     steps: FxHashMap<(Value, u64), Option<Value>>,
-    /// For each size of step, the distance that may be covered with it.
-    limits: Vec<(Value, Value)>,
+    /// For each size of step, the distances that may be covered with it.
+    limits: Vec<(Value, Vec<Value>)>,
     /// What must hold in the first round.
     required: Vec<Value>,
     /// Whether a condition reads a parameter that is no counter.
@@ -71,19 +71,26 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// The most by which `value` can be under `param`, if it cannot be over it without wrapping.
-    fn fall(&mut self, value: Value, param: Value) -> Option<u64> {
+    /// The least and the most by which `value` can be under `param`, if those are small.
+    fn fall(&mut self, value: Value, param: Value) -> Option<[i64; 2]> {
         let value = self.body.resolve(self.f, value);
-        let fall = match self.f.def(value) {
-            _ if value == param => 0,
+        let [least, most] = match self.f.def(value) {
+            _ if value == param => [0, 0],
             Def::Bin(Add, W64, a, b) => {
-                self.fall(a, param)?.checked_add(self.f.as_constant(b)?.wrapping_neg())?
+                let plus = self.f.as_constant(b)? as i64;
+                self.fall(a, param)?.map(|fall| fall.saturating_sub(plus))
             }
-            Def::Bin(Sub, W64, a, b) => self.fall(a, param)?.checked_add(self.f.bits(b))?,
-            Def::Select(_, a, b) => self.fall(a, param)?.max(self.fall(b, param)?),
+            Def::Bin(Sub, W64, a, b) => {
+                let [least, most] = self.fall(a, param)?;
+                [least, most.saturating_add_unsigned(self.f.bits(b))]
+            }
+            Def::Select(_, a, b) => {
+                let (a, b) = (self.fall(a, param)?, self.fall(b, param)?);
+                [a[0].min(b[0]), a[1].max(b[1])]
+            }
             _ => return None,
         };
-        (fall <= MAX_FALL).then_some(fall)
+        (-MAX_FALL <= least && most <= MAX_FALL).then_some([least, most])
     }
 
     /// What a value that has a step is in the first round.
@@ -190,8 +197,9 @@ impl<'a> Rounds<'a> {
     pub fn limit(&mut self, room: Value, size: Value) {
         if self.f.as_constant(size) != Some(0) {
             match self.limits.iter().position(|limit| limit.0 == size) {
-                Some(at) => self.limits[at].1 = least(self.f, self.limits[at].1, room),
-                None => self.limits.push((size, room)),
+                Some(at) if self.limits[at].1.contains(&room) => {}
+                Some(at) => self.limits[at].1.push(room),
+                None => self.limits.push((size, vec![room])),
             }
         }
     }
@@ -255,8 +263,11 @@ impl<'a> Rounds<'a> {
     /// `least <= param`, for a parameter that falls unevenly, as the fuel does.
     fn keep_above(&mut self, op: BinOp, least: Value, param: Value) -> Option<()> {
         let param = *self.body.params.iter().find(|p| p.value == param && op == LeU)?;
-        let fall = self.fall(param.next, param.value).filter(|_| !self.body.varies(least))?;
-        let (room, size) = (self.f.bin(Sub, W64, param.first, least), self.f.constant(fall));
+        let [_, fall] = self.fall(param.next, param.value).filter(|fall| fall[0] >= 0)?;
+        if self.body.varies(least) {
+            return None;
+        }
+        let (room, size) = (self.f.bin(Sub, W64, param.first, least), self.f.constant(fall as u64));
         self.limit(room, size);
         self.f.note(Rule::UnevenFuel);
         self.is_uneven = true;
@@ -267,7 +278,8 @@ impl<'a> Rounds<'a> {
     /// which no round is. Both are made in the block before the loop.
     pub fn last(&mut self) -> Option<(Value, Value)> {
         let (f, mut last) = (&mut *self.f, None);
-        for &(mut size, room) in &self.limits {
+        for (size, rooms) in &self.limits {
+            let (mut size, room) = (*size, rooms.iter().copied().reduce(|a, b| least(f, a, b))?);
             if f.as_constant(size).is_none() {
                 let is_zero = f.bin_constant(Eq, W64, size, 0);
                 size = f.bin(Or, W64, size, is_zero);

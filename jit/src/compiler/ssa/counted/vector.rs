@@ -21,8 +21,11 @@ use super::{Loop, Param};
 use crate::compiler::ssa::{Def, Effect, Function, Kind, Rule, Value, VectorOp};
 
 const BYTES: u64 = 16;
-/// The vectors that a copy works on each time round, unless it scans.
+/// The vectors that a copy works on each time round, unless it scans or the loop is short.
 const UNROLL: u64 = 2;
+/// A loop is short if it fills fewer vectors than this. Its last rounds, which the copy leaves to it,
+/// then cost more than unrolling saves.
+const LONG: u64 = 32;
 /// The most terms that a reduction may have.
 const MAX_TERMS: usize = 8;
 
@@ -43,6 +46,8 @@ struct Term {
 /// A plan that vectors can carry out.
 pub struct Vectors {
     lane: Width,
+    /// Whether the addresses go down, so that the first lane has the last round.
+    falls: bool,
     /// By carried parameter.
     reductions: Vec<Reduction>,
     unroll: u64,
@@ -224,12 +229,15 @@ impl Vectors {
     /// Also adds to `rounds` what keeps the accesses apart.
     pub fn plan(rounds: &mut Rounds<'_>, plan: &Plan<'_>) -> Option<Self> {
         let (f, body) = (&mut *rounds.f, plan.body);
-        let mut widths = Vec::new();
+        let stride = plan.effects.iter().find_map(|(_, walk)| f.as_constant((*walk)?.stride))?;
+        let (mut widths, sign) = (Vec::new(), (stride as i64).signum());
         for (effect, walk) in &plan.effects {
             match *effect {
                 Effect::Load { at, .. } if body.is_fixed(at) => {}
                 Effect::Load { width, .. } | Effect::Store { width, .. }
-                    if f.as_constant((*walk)?.stride) == Some(width.bytes() as u64) =>
+                    if f.as_constant((*walk)?.stride)
+                        == Some((width.bytes() as i64 * sign) as u64)
+                        && sign != 0 =>
                 {
                     widths.push(width);
                 }
@@ -251,7 +259,13 @@ impl Vectors {
         }
         let reductions = plan.carried.iter().map(|&param| Reduction::of(f, body, param));
         let reductions = reductions.collect::<Option<_>>()?;
-        let vectors = Self { lane, reductions, unroll: if scans { 1 } else { UNROLL } };
+        let is_short = u64::from(body.expected_rounds) << lane.shift() < LONG * BYTES && !f.checked;
+        let vectors = Self {
+            lane,
+            falls: sign < 0,
+            reductions,
+            unroll: if scans || is_short { 1 } else { UNROLL },
+        };
         vectors.try_out(f, plan)?;
         vectors.keep_apart(rounds, plan)?;
         Some(vectors)
@@ -302,12 +316,14 @@ impl Vectors {
                 if let Some(walk) = walk {
                     // The later access must not be less than a vector ahead of the earlier one.
                     let pair = [written, walk.first(f)];
-                    let [earlier, later] = if store < other { pair } else { [pair[1], pair[0]] };
+                    let [earlier, later] =
+                        if (store < other) != self.falls { pair } else { [pair[1], pair[0]] };
                     let ahead = f.bin(Sub, W64, later, earlier);
                     let (gap, least) = (f.bin_constant(Sub, W64, ahead, 1), f.constant(BYTES - 1));
                     required.push(f.bin(LeU, W64, least, gap));
                 } else if from.may_overlap(at) {
                     // The stores must stop short of a fixed address that is loaded.
+                    (!self.falls).then_some(())?;
                     let index = from.index.unwrap_or_else(|| f.constant(0));
                     let start = f.bin_constant(Shl, W64, index, from.shift.into());
                     let read = Walk { start, offset: from.offset, stride: start }.first(f);
@@ -343,9 +359,12 @@ impl Vectors {
         let (lane, count, counters) =
             (self.lane, BYTES >> self.lane.shift(), self.counters(f, plan));
         let mut lanes = Lanes { f, body: plan.body, lane, made: FxHashMap::default() };
-        let mut firsts = Vec::new();
+        let (mut firsts, lowest) = (Vec::new(), if self.falls { count - 1 } else { 0 });
         for &(param, step) in &counters {
-            let (first, step) = (lanes.splat(param.first), lanes.f.constant(step));
+            let first =
+                lanes.f.bin_constant(Add, lane.max(W32), param.first, step.wrapping_mul(lowest));
+            let step = if self.falls { step.wrapping_neg() } else { step };
+            let (first, step) = (lanes.splat(first), lanes.f.constant(step));
             let steps = lanes.f.vector(VectorOp::Steps, lane, step, step);
             firsts.push(lanes.operation(Add, first, steps));
         }
@@ -364,7 +383,7 @@ impl Vectors {
                 if let (Effect::Load { at, .. } | Effect::Store { at, .. }, Some(walk)) =
                     (&mut effect, walk)
                 {
-                    *at = fast.address(lanes.f, *at, *walk, round);
+                    *at = fast.address(lanes.f, *at, *walk, round + lowest);
                 }
                 match &mut effect {
                     Effect::Store { value, .. } => *value = lanes.of(*value).expect(TRIED),
@@ -404,6 +423,9 @@ impl Vectors {
             None if terms.any(|term| !term.only_if.is_empty()) => Rule::ConditionalReduction,
             None => Rule::VectorReduction,
         });
+        if self.falls {
+            f.note(Rule::FallingVectors);
+        }
         let sums = plan.carried.iter().zip(&self.reductions).zip(&now[counters.len()..]);
         let total = |((param, reduction), &sum): ((&Param, &Reduction), &Value)| {
             let all = (0..count as u8).fold(param.first, |all, index| {
