@@ -14,6 +14,7 @@ mod compile;
 mod completions;
 mod debug;
 mod dump;
+mod editor;
 mod interrupt;
 mod keys;
 mod m1pp;

@@ -98,9 +98,20 @@ impl Diagnostic {
     }
 
     pub(crate) fn first_of(runtime::Errors { first, later, gave_up }: runtime::Errors) -> Self {
-        let later = later.into_iter().map(Self::new).collect();
-        let rest = Rest { later, gave_up, warnings: Vec::new() };
-        Self { rest: (rest != Rest::default()).then(|| Box::new(rest)), ..Self::new(first) }
+        Self::new(first).followed_by(later.into_iter().map(Self::new).collect(), gave_up)
+    }
+
+    pub(crate) fn followed_by(self, later: Vec<Self>, gave_up: Option<String>) -> Self {
+        self.with_rest(|rest| Rest { later, gave_up, ..rest })
+    }
+
+    pub(crate) fn explained_by(self, warnings: Vec<Self>) -> Self {
+        self.with_rest(|rest| Rest { warnings, ..rest })
+    }
+
+    fn with_rest(self, change: impl FnOnce(Rest) -> Rest) -> Self {
+        let rest = change(*self.rest.unwrap_or_default());
+        Self { rest: (rest != Rest::default()).then(|| Box::new(rest)), ..self }
     }
 
     /// The warnings that may explain a program's errors, if this is its first.

@@ -75,7 +75,7 @@ impl Module {
     /// no input, no output and no change to any file.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         match self.forth_source() {
-            Some(source) => Ok(source.check()?.into_iter().collect()),
+            Some(source) => source.check(),
             None => Ok(self.warnings()),
         }
     }

@@ -1,5 +1,6 @@
 //! A language's prompt: lines are entered one at a time, and an error loses nothing.
 
+use std::any::Any;
 use std::fmt;
 use std::io::ErrorKind;
 use std::sync::Arc;
@@ -25,7 +26,7 @@ impl Turn<'_> {
 }
 
 /// What a language does at its prompt.
-pub(crate) trait Dialogue: Send {
+pub(crate) trait Dialogue: Any + Send {
     /// Carries out a line. After an error the guest must stay where it stopped, so that the place
     /// can be reported: whatever brings it back to the prompt is done with the next line.
     fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error>;
@@ -33,6 +34,14 @@ pub(crate) trait Dialogue: Send {
     /// See [`Session::acknowledgement`].
     fn acknowledgement(&self, _instance: &Instance) -> &'static str {
         ""
+    }
+
+    /// See [`Session::names`].
+    fn names(&self, instance: &Instance) -> Vec<String>;
+
+    /// See [`Session::cancel`].
+    fn cancel(&mut self, _instance: &mut Instance) -> bool {
+        false
     }
 }
 
@@ -55,7 +64,7 @@ pub(crate) type Open = fn(&Module) -> Box<dyn Dialogue>;
 /// ```
 pub struct Session {
     instance: Instance,
-    dialogue: Box<dyn Dialogue>,
+    pub(crate) dialogue: Box<dyn Dialogue>,
     warnings: Vec<Diagnostic>,
     ended: bool,
 }
@@ -101,6 +110,17 @@ impl Session {
     /// What the language tells a person whose line has succeeded. It may be nothing.
     pub fn acknowledgement(&self) -> &'static str {
         self.dialogue.acknowledgement(&self.instance)
+    }
+
+    /// The words that the next line could use, for an editor to complete. Some may be repeated.
+    pub fn names(&self) -> Vec<String> {
+        self.dialogue.names(&self.instance)
+    }
+
+    /// Drops what earlier lines have left open, such as a Forth definition, as an error would. It says
+    /// whether there was any such thing.
+    pub fn cancel(&mut self) -> bool {
+        self.dialogue.cancel(&mut self.instance)
     }
 
     /// Whether a line has asked to leave.

@@ -61,7 +61,7 @@ impl Command {
         }
         // Compiling takes in every file that the program includes.
         let program = match language {
-            Language::Forth | Language::Comun => module.bytecode()?,
+            Language::Forth | Language::Comun => module.without_final_main().bytecode()?,
             _ => source,
         };
         if language != Language::Comun {

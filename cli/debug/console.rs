@@ -6,13 +6,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use bootlace::{Console, Flow, Streams};
-use rustyline::completion::Completer;
-use rustyline::config::{Behavior, CompletionType, Config};
+use rustyline::config::Behavior;
 use rustyline::error::ReadlineError;
-use rustyline::history::DefaultHistory;
-use rustyline::{Context, Editor};
 
 use super::request;
+use crate::editor::{Editor, Names};
 use crate::report::{self, Failure};
 use crate::source;
 use crate::stdio::Stdio;
@@ -22,40 +20,11 @@ const PROMPT: &str = "(debug) ";
 const MAX_LINE: u64 = 4096;
 
 /// The lines that the user types, or those of a pipe.
-pub struct Commands(Option<Editor<Names, DefaultHistory>>);
-
-/// Completes a command, or else one of these variables.
-struct Names(Vec<String>);
-
-impl Completer for Names {
-    type Candidate = String;
-
-    fn complete(
-        &self,
-        line: &str,
-        at: usize,
-        _: &Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..at].rfind(' ').map_or(0, |space| space + 1);
-        let mut names =
-            if start == 0 { request::names().map(String::from).collect() } else { self.0.clone() };
-        names.retain(|name| name.starts_with(&line[start..at]));
-        Ok((start, names))
-    }
-}
-
-impl rustyline::hint::Hinter for Names {
-    type Hint = String;
-}
-
-impl rustyline::highlight::Highlighter for Names {}
-impl rustyline::validate::Validator for Names {}
-impl rustyline::Helper for Names {}
+pub struct Commands(Option<Editor>);
 
 impl Commands {
     pub fn new() -> io::Result<Self> {
-        let config = Config::builder().behavior(Behavior::PreferTerm).auto_add_history(true);
-        let editor = || Editor::with_config(config.completion_type(CompletionType::List).build());
+        let editor = || Editor::new("debug", Behavior::PreferTerm);
         io::stdin().is_terminal().then(editor).transpose().map(Self).map_err(io::Error::other)
     }
 
@@ -73,12 +42,16 @@ impl Commands {
             }
             return Ok((!line.is_empty()).then(|| String::from_utf8_lossy(&line).into()));
         };
-        editor.set_helper(Some(Names(variables())));
+        let names =
+            Names { first: request::names().map(String::from).collect(), others: variables() };
         loop {
-            match editor.readline(PROMPT) {
+            match editor.read(PROMPT, names.clone()) {
                 Err(ReadlineError::Interrupted) => {}
                 Err(ReadlineError::Eof) => return Ok(None),
-                line => return line.map(Some).map_err(io::Error::other),
+                line => {
+                    let kept = line.and_then(|line| editor.remember(&line).map(|()| Some(line)));
+                    return kept.map_err(io::Error::other);
+                }
             }
         }
     }

@@ -4,23 +4,23 @@ use std::collections::VecDeque;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::time::Duration;
 
-use bootlace::{Console, Flow};
-use rustyline::config::{Behavior, Config};
-use rustyline::{DefaultEditor, error::ReadlineError};
+use bootlace::{Console, Flow, Session};
+use rustyline::config::Behavior;
+use rustyline::error::ReadlineError;
 
 use super::interrupt::Interrupt;
 use super::pipe::Pipe;
+use crate::editor::{Editor, Names};
 use crate::keys::Keys;
 use crate::report;
 
 const PROMPT: &str = "> ";
-const HISTORY: usize = 1000;
 /// The most output that the editor draws again in front of the guest's input, in bytes.
 const MAX_QUESTION: usize = 72;
 
 enum Input {
     /// With the lines of a paste that have yet to be taken.
-    Keyboard(Box<DefaultEditor>, VecDeque<String>),
+    Keyboard(Box<Editor>, VecDeque<String>),
     Pipe(Pipe),
 }
 
@@ -50,13 +50,12 @@ fn editing(error: ReadlineError) -> io::Error {
 }
 
 impl Terminal {
-    pub fn new(interrupt: Interrupt) -> io::Result<Self> {
+    pub fn new(language: &str, interrupt: Interrupt) -> io::Result<Self> {
         let is_screen = io::stdout().is_terminal();
         let input = if io::stdin().is_terminal() {
             // Redirected output gets no prompts.
             let behavior = if is_screen { Behavior::Stdio } else { Behavior::PreferTerm };
-            let config = Config::builder().behavior(behavior).max_history_size(HISTORY);
-            let editor = config.and_then(|config| DefaultEditor::with_config(config.build()));
+            let editor = Editor::new(language, behavior);
             Input::Keyboard(Box::new(editor.map_err(editing)?), VecDeque::new())
         } else {
             Input::Pipe(Pipe::new(io::stdin().lock()))
@@ -97,13 +96,16 @@ impl Terminal {
         if self.row.is_empty() { Ok(()) } else { self.write(b"\n") }
     }
 
-    /// The next line for the prompt, or `None` after the last. Ctrl-C drops a half-typed one.
-    pub fn command(&mut self) -> io::Result<Option<Vec<u8>>> {
+    /// The next line for the prompt, or `None` after the last. Ctrl-C drops a half-typed one, and
+    /// whatever the session has open.
+    pub fn command(&mut self, session: &mut Session) -> io::Result<Option<Vec<u8>>> {
         self.unread.clear();
         self.keys.finish();
         loop {
-            match self.line(PROMPT, true) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            match self.line(PROMPT, Some(session)) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    self.tell(if session.cancel() { "Dropped what was open." } else { "" })?;
+                }
                 line => {
                     self.interrupt.lower();
                     return line;
@@ -112,14 +114,15 @@ impl Terminal {
         }
     }
 
-    fn line(&mut self, prompt: &str, remember: bool) -> io::Result<Option<Vec<u8>>> {
+    /// Reads a line for a session, with completion and history, or else for its guest.
+    fn line(&mut self, prompt: &str, session: Option<&Session>) -> io::Result<Option<Vec<u8>>> {
         let line = match &mut self.input {
             Input::Pipe(pipe) => self.interrupt.fatal_during(|| pipe.line()),
             Input::Keyboard(editor, pasted) => {
                 if pasted.is_empty() {
                     self.row.clear();
                 }
-                typed(editor, pasted, prompt, remember).map_err(editing)
+                typed(editor, pasted, prompt, session).map_err(editing)
             }
         };
         self.lines_read = self.lines_read.saturating_add(matches!(line, Ok(Some(_))).into());
@@ -142,13 +145,14 @@ impl Terminal {
 }
 
 fn typed(
-    editor: &mut DefaultEditor,
+    editor: &mut Editor,
     pasted: &mut VecDeque<String>,
     prompt: &str,
-    remember: bool,
+    session: Option<&Session>,
 ) -> rustyline::Result<Option<Vec<u8>>> {
     while pasted.is_empty() {
-        match editor.readline(prompt) {
+        let others = session.map(Session::names).unwrap_or_default();
+        match editor.read(prompt, Names { others, ..Names::default() }) {
             Ok(text) => {
                 pasted.extend(text.trim_end_matches('\n').split('\n').map(String::from));
             }
@@ -161,8 +165,8 @@ fn typed(
         }
     }
     let line = pasted.pop_front().unwrap_or_default();
-    if remember {
-        editor.add_history_entry(&line)?;
+    if session.is_some() {
+        editor.remember(&line)?;
     }
     Ok(Some(line.into_bytes()))
 }
@@ -174,7 +178,7 @@ impl Console for Terminal {
                 return Ok(Flow::Continue(len));
             }
             let question = self.question()?;
-            if let Some(line) = self.line(&question, false)? {
+            if let Some(line) = self.line(&question, None)? {
                 self.unread.extend(line.into_iter().chain([b'\n']));
             }
         }

@@ -1,5 +1,6 @@
 //! `bootlace repl`: the loop around any language's [`Session`].
 
+mod basic;
 mod console;
 mod interrupt;
 mod pipe;
@@ -7,7 +8,7 @@ mod pipe;
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
-use bootlace::{Error, Language, Module, Session};
+use bootlace::{Console, Error, Language, Module, Session};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::options::{self, RunOptions};
@@ -17,6 +18,7 @@ use console::Terminal;
 use interrupt::Interrupt;
 
 const AFTER_HELP: &str = "\
+`help` describes the language's words, and Tab completes them.
 Ctrl-C stops the running line and keeps the program; Ctrl-D leaves. Limits apply to each line.
 From a pipe there is no prompt, and the exit status is that of the last line that failed.
 
@@ -69,9 +71,9 @@ impl Command {
     fn converse(&self, session: &mut Session) -> io::Result<Option<Failure>> {
         let interrupt = Interrupt::install()?;
         session.set_interrupt(Some(interrupt.flag()));
-        let mut terminal = Terminal::new(interrupt)?;
+        let mut terminal = Terminal::new(self.language.name(), interrupt)?;
         terminal.tell(&format!(
-            "Bootlace {} {}. Ctrl-C stops a program and Ctrl-D leaves.",
+            "Bootlace {} {}. Try `help`. Ctrl-C stops a program and Ctrl-D leaves.",
             env!("CARGO_PKG_VERSION"),
             self.language.name()
         ))?;
@@ -79,34 +81,42 @@ impl Command {
         // An empty line makes the language load its file.
         let mut next = Some(Vec::new());
         while let Some(line) = next {
-            session.set_fuel(self.options.fuel);
-            let result = match session.enter(terminal.lines_read(), line, &mut terminal) {
-                Err(Error::Io(error)) => return Err(error),
-                result => result,
-            };
-            if matches!(result, Err(Error::Interrupted)) {
-                terminal.note_interrupt();
-            } else if result.is_ok() && !session.has_ended() && terminal.lines_read() > 0 {
-                terminal.tell(session.acknowledgement())?;
-            }
-            terminal.start_line()?;
-            report::warnings(session.warnings());
-            if let Err(failure) = self.verdict(session, result) {
+            if let Err(failure) = self.enter(line, session, &mut terminal)? {
                 failure.print();
                 (failures, status) = (failures + 1, failure.status);
             }
-            next = if session.has_ended() { None } else { terminal.command()? };
+            next = if session.has_ended() { None } else { terminal.command(session)? };
         }
         let lines = if failures == 1 { "line" } else { "lines" };
         let failed = failures > 0 && !terminal.is_typed();
         Ok(failed.then(|| Failure::new(status, format!("{failures} {lines} of the input failed"))))
     }
 
-    fn verdict(&self, session: &Session, result: Result<(), Error>) -> Result<(), Failure> {
-        let interrupted = matches!(result, Err(Error::Interrupted));
-        self.options.conclude(session.instance(), result).map_err(|failure| match interrupted {
-            true => failure.at(session.instance().location().position),
-            false => failure,
-        })
+    /// Carries out a line, and says whether it has failed.
+    fn enter(
+        &self,
+        line: Vec<u8>,
+        session: &mut Session,
+        terminal: &mut Terminal,
+    ) -> io::Result<Result<(), Failure>> {
+        if self.language == Language::Basic
+            && let Some(answer) = basic::obey(&line, session)
+        {
+            terminal.write(answer.as_deref().unwrap_or_default().as_bytes())?;
+            return Ok(answer.map(drop));
+        }
+        session.set_fuel(self.options.fuel);
+        let result = match session.enter(terminal.lines_read(), line, terminal) {
+            Err(Error::Io(error)) => return Err(error),
+            result => result,
+        };
+        if matches!(result, Err(Error::Interrupted)) {
+            terminal.note_interrupt();
+        } else if result.is_ok() && !session.has_ended() && terminal.lines_read() > 0 {
+            terminal.tell(session.acknowledgement())?;
+        }
+        terminal.start_line()?;
+        report::warnings(session.warnings());
+        Ok(self.options.conclude(session.instance(), result))
     }
 }

@@ -33,8 +33,13 @@ impl ErrorLog {
             None => self.0 = Some(error.into()),
             Some(Errors { gave_up: Some(_), .. }) => {}
             Some(errors) if errors.later.len() + 1 < Self::LIMIT => errors.later.push(error),
-            Some(_) => self.give_up(format!("there are more than {} errors", Self::LIMIT)),
+            Some(_) => self.give_up(Self::too_many()),
         }
+    }
+
+    /// The reason for giving up at [`Self::LIMIT`].
+    pub fn too_many() -> String {
+        format!("there are more than {} errors", Self::LIMIT)
     }
 
     /// Closes the log because reading cannot go on after the errors so far. `reason` completes

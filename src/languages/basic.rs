@@ -3,13 +3,13 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use bootlace_basic::{Basic, Prompt};
-use bootlace_runtime::Machine;
-use bootlace_runtime::source::Source;
+use bootlace_basic::{Basic, Prompt, TOPICS};
+use bootlace_runtime::source::{self, Source};
+use bootlace_runtime::{Errors, Machine};
 
 use super::Entry;
 use crate::session::{Dialogue, Open, Turn};
-use crate::{Diagnostic, Engine, Error, Instance};
+use crate::{Diagnostic, Engine, Error, Instance, Session};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "basic",
@@ -41,5 +41,27 @@ impl Dialogue for Editor {
         let result = instance.resume(turn.console);
         turn.leaves = self.prompt.conclude(&instance.machine.guest).is_break();
         result
+    }
+
+    fn names(&self, _instance: &Instance) -> Vec<String> {
+        TOPICS.iter().map(|topic| topic.word.into()).collect()
+    }
+}
+
+/// For Bootlace's own command line, which gives BASIC's prompt its files.
+#[doc(hidden)]
+impl Session {
+    fn editor(&mut self) -> &mut Editor {
+        (&mut *self.dialogue as &mut dyn Any).downcast_mut().expect("the session is BASIC")
+    }
+
+    /// The program as `list` writes it.
+    pub fn listing(&mut self) -> Vec<u8> {
+        self.editor().prompt.listing()
+    }
+
+    /// Replaces the program, and gives its warnings.
+    pub fn load(&mut self, file: Source) -> Result<Vec<source::Diagnostic>, Errors> {
+        self.editor().prompt.load(file)
     }
 }

@@ -4,15 +4,15 @@ use std::any::Any;
 use std::io;
 use std::sync::Arc;
 
-use bootlace_forth::{Forth, Prompt};
+use bootlace_forth::{Forth, Prompt, Recovery};
 use bootlace_runtime::source::Source;
-use bootlace_runtime::{Guest, Machine};
+use bootlace_runtime::{ErrorLog, Guest, Machine, Program};
 
 use super::Entry;
 use crate::session::{Dialogue, Open, Turn};
-use crate::{Diagnostic, Engine, Error, Instance, Module};
+use crate::{Diagnostic, Engine, Error, Instance, Module, Streams, Trap};
 
-/// The blocks of IR after which a check gives up: a second or so of interpretation.
+/// The blocks of IR after which a check gives up.
 const CHECK_FUEL: u64 = 1 << 26;
 
 pub(super) const ENTRY: Entry = Entry {
@@ -24,12 +24,21 @@ pub(super) const ENTRY: Entry = Entry {
     },
 };
 
-pub(super) const PROMPT: Open =
-    |module| Box::new(Interpreter { prompt: Prompt::default(), engine: module.engine.clone() });
+pub(super) const PROMPT: Open = |module| {
+    Box::new(Interpreter {
+        prompt: Prompt::default(),
+        engine: module.engine.clone(),
+        program: module.program.clone(),
+        shown: Vec::new(),
+    })
+};
 
 struct Interpreter {
     prompt: Prompt,
     engine: Engine,
+    program: Arc<dyn Program>,
+    /// The warnings that have been given.
+    shown: Vec<Diagnostic>,
 }
 
 impl Interpreter {
@@ -46,6 +55,13 @@ impl Dialogue for Interpreter {
     fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
         let result = self.interpret(instance, turn);
         let guest = &instance.machine.guest;
+        let found = self.program.warnings_after(guest, result.is_err());
+        for warning in found.into_iter().map(Diagnostic::new) {
+            if !self.shown.contains(&warning) {
+                self.shown.push(warning.clone());
+                turn.warnings.push(warning);
+            }
+        }
         if !matches!(result, Err(Error::Trap(_))) || !self.prompt.is_broken(guest) {
             return result;
         }
@@ -58,6 +74,14 @@ impl Dialogue for Interpreter {
 
     fn acknowledgement(&self, instance: &Instance) -> &'static str {
         if Prompt::is_compiling(&instance.machine.guest) { " compiled" } else { " ok" }
+    }
+
+    fn names(&self, instance: &Instance) -> Vec<String> {
+        Prompt::names(&instance.machine.guest)
+    }
+
+    fn cancel(&mut self, instance: &mut Instance) -> bool {
+        Prompt::cancel(&mut instance.machine.guest)
     }
 }
 
@@ -81,6 +105,18 @@ impl Module {
     /// are loaded in the order in which they were added.
     pub fn preloading(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Self, Error> {
         self.extended(name, text.as_ref(), Forth::preloading)
+    }
+
+    /// For Bootlace's own command line: the same program, less a call of `main` at the end of Forth
+    /// source.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_final_main(&self) -> Self {
+        let mut module = self.clone();
+        if let Some(forth) = self.forth() {
+            module.program = Arc::new(forth.without_final_main());
+        }
+        module
     }
 
     fn extended(
@@ -115,18 +151,25 @@ impl Unloaded<'_> {
     /// An image that starts at the word `main`.
     pub fn image(&self) -> Result<Vec<u8>, Error> {
         let mut instance = Instance::new(self.0)?;
-        instance.run_with(io::empty(), io::sink()).map_err(as_compile_error)?;
+        let loaded = instance.run_with(io::empty(), io::sink());
+        let warnings = self.0.warnings_after(&instance, loaded.is_err());
         let guest = &instance.machine.guest;
-        let main = guest
-            .frontend
-            .function("main", &guest.state)
-            .ok_or_else(|| self.refusal("it defines no word `main` for the image to start at"))?;
-        bootlace_forth::image(guest, Some(main)).map_err(|cause| self.refusal(&cause))
+        let saved = loaded.and_then(|()| {
+            let lacking = || self.refusal("it defines no word `main` for the image to start at");
+            let main = guest.frontend.function("main", &guest.state).ok_or_else(lacking)?;
+            bootlace_forth::image(guest, Some(main)).map_err(|cause| self.refusal(&cause))
+        });
+        saved.map_err(|error| match error {
+            Error::Trap(trap) => Error::Compile(as_diagnostic(trap).explained_by(warnings)),
+            Error::Compile(cause) => Error::Compile(cause.explained_by(warnings)),
+            error => error,
+        })
     }
 
-    /// A warning if the check cannot be finished.
-    pub fn check(&self) -> Result<Option<Diagnostic>, Error> {
-        Ok(self.rehearse()?.1)
+    /// What looks wrong, with a last warning if the check cannot be finished.
+    pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
+        let (guest, stop) = self.rehearse()?;
+        Ok(warnings(&guest).into_iter().chain(stop).collect())
     }
 
     /// A listing of the program's words.
@@ -149,8 +192,10 @@ impl Unloaded<'_> {
         instance.set_fuel(Some(CHECK_FUEL));
         let stop = match instance.run_with(io::empty(), io::sink()) {
             Ok(()) => None,
-            Err(error) if bootlace_forth::failed_to_compile(&instance.machine.guest) => {
-                return Err(as_compile_error(error));
+            Err(Error::Trap(trap))
+                if bootlace_forth::failed_to_compile(&instance.machine.guest) =>
+            {
+                return Err(Error::Compile(all_errors(trap, &mut instance)));
             }
             Err(Error::Trap(trap)) => Some((trap.position().cloned(), trap.message)),
             Err(_) => Some((instance.location().position, "it is still running".into())),
@@ -168,9 +213,32 @@ impl Unloaded<'_> {
     }
 }
 
-fn as_compile_error(error: Error) -> Error {
-    match error {
-        Error::Trap(trap) => Error::Compile(Diagnostic::at(trap.position().cloned(), trap.message)),
-        error => error,
-    }
+fn as_diagnostic(trap: Trap) -> Diagnostic {
+    Diagnostic::at(trap.position().cloned(), trap.message)
+}
+
+fn warnings(guest: &Guest) -> Vec<Diagnostic> {
+    bootlace_forth::warnings(guest).into_iter().map(Diagnostic::new).collect()
+}
+
+/// Goes on loading after the `first` error of a program, to find its others.
+fn all_errors(first: Trap, instance: &mut Instance) -> Diagnostic {
+    let (mut recovery, mut later) = (Recovery::default(), Vec::new());
+    let gave_up = loop {
+        match recovery.carry_on(&mut instance.machine.guest) {
+            Ok(true) => {}
+            Ok(false) => break None,
+            Err(reason) => break Some(reason.into()),
+        }
+        match instance.resume(&mut Streams::new(io::empty(), io::sink())) {
+            Ok(()) => break None,
+            Err(Error::Trap(_)) if !recovery.is_news(&instance.machine.guest) => {}
+            Err(Error::Trap(_)) if later.len() + 1 == ErrorLog::LIMIT => {
+                break Some(ErrorLog::too_many());
+            }
+            Err(Error::Trap(trap)) => later.push(as_diagnostic(trap)),
+            Err(_) => break Some("the program is still running".into()),
+        }
+    };
+    as_diagnostic(first).followed_by(later, gave_up).explained_by(warnings(&instance.machine.guest))
 }

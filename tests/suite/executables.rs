@@ -107,3 +107,10 @@ fn a_build_that_fails_leaves_the_old_file() {
     }
     scratch.run("build a.fth -o a.fth").expect(2, "also an input");
 }
+
+#[test]
+fn a_script_is_built_without_running_its_main() {
+    let scratch = Scratch::with("a.fth", "variable runs\n: main 1 runs +! runs ? ;\nmain bye\n");
+    scratch.run("build a.fth -o app").success();
+    assert_eq!(start(&scratch, "", &[], "").success(), b"1 ");
+}

@@ -18,4 +18,5 @@ mod scripts;
 mod support;
 mod targets;
 mod tiers;
+mod tour;
 mod zerostrap;

@@ -33,6 +33,13 @@ pub fn call_before(entry: u64, state: &State) -> Option<u64> {
     })
 }
 
+/// Where the call that would return to `entry` went, unless it was an `execute`.
+pub fn callee(entry: u64, state: &State) -> Option<Pc> {
+    let site = call_before(entry, state)?;
+    let call = Instruction::read(memory::from(state, site), site).ok()?;
+    (call.op != Op::Execute).then_some(Pc(call.operand))
+}
+
 /// The token of each input that has one, innermost first, with the depth of the return stack at
 /// which that input began.
 fn tokens<'a>(map: &'a SourceMap, state: &'a State) -> impl Iterator<Item = (u64, Span)> + 'a {

@@ -12,20 +12,26 @@
 
 mod backtrace;
 mod checksum;
+mod diagnosis;
 mod dictionary;
 mod embedding;
 mod file;
+mod help;
 mod host;
 mod image;
 mod library;
+mod line_notes;
 mod listing;
 mod machine;
 mod prompt;
 mod rehearsal;
+mod script;
 mod settings;
 mod source_map;
+mod span;
 mod symbols;
 mod throw;
+mod unclosed;
 
 use std::sync::Arc;
 
@@ -34,11 +40,13 @@ use bootlace_forth_machine::{is_system, with_functions};
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{Guest, Program, Setup};
 
+pub use diagnosis::warnings;
 pub use embedding::{evaluator, exit_status};
+pub use help::reference;
 pub use image::{image, point_at_words};
 pub use listing::words_listing;
 pub use prompt::Prompt;
-pub use rehearsal::{failed_to_compile, forbid_changes};
+pub use rehearsal::{Recovery, failed_to_compile, forbid_changes};
 pub use settings::Settings;
 use source_map::Text;
 
@@ -121,6 +129,18 @@ impl Forth {
         Ok(program)
     }
 
+    /// The same program, less a call of `main` at the end of its source.
+    #[must_use]
+    pub fn without_final_main(&self) -> Self {
+        let mut program = self.clone();
+        if let Content::Source(text) = &mut program.content
+            && let Some(len) = script::before_final_main(text.source.text())
+        {
+            *text = Text::new(Source::verbatim(&self.name, text.source.text()[..len].into()), 1);
+        }
+        program
+    }
+
     /// What diagnostics call it.
     pub fn name(&self) -> &str {
         &self.name
@@ -142,6 +162,10 @@ impl Forth {
 impl Program for Forth {
     fn instantiate(self: Arc<Self>, setup: &Setup) -> Result<Guest, String> {
         machine::load(&self, setup)
+    }
+
+    fn warnings_after(&self, guest: &Guest, has_failed: bool) -> Vec<Diagnostic> {
+        diagnosis::warnings_after_run(guest, has_failed)
     }
 
     fn disassemble(&self) -> Option<String> {

@@ -11,8 +11,11 @@ use bootlace_forth_machine::memory::{self, ORIGIN};
 use bootlace_forth_machine::{CALL_FUNCTION, Service, block, is_system};
 use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc};
-use bootlace_runtime::{Device, DeviceStop, Fault, Frame, Frontend, Guest, Served, Setup, State};
+use bootlace_runtime::{
+    Device, DeviceStop, Fault, FaultKind, Frame, Frontend, Guest, Served, Setup, State,
+};
 
+use crate::diagnosis::{Diagnosis, Uncaught};
 use crate::host::Host;
 use crate::{Content, Forth, backtrace, dictionary, embedding, image, throw};
 
@@ -88,6 +91,10 @@ impl Loaded {
     pub fn of_mut(frontend: &mut dyn Frontend) -> &mut Self {
         (frontend as &mut dyn Any).downcast_mut().expect("the guest is Forth")
     }
+
+    fn diagnose(&self, message: &str, pc: Pc, state: &State) -> Option<Diagnosis> {
+        Uncaught::at(pc, &self.host.map, state).filter(|_| self.has_system)?.diagnose(message)
+    }
 }
 
 impl Frontend for Loaded {
@@ -124,7 +131,12 @@ impl Frontend for Loaded {
     }
 
     fn backtrace(&self, pc: Pc, state: &State) -> Option<(Vec<Frame>, u64)> {
-        self.has_system.then(|| backtrace::frames(&self.host.map, pc, state, backtrace::MAX_FRAMES))
+        let frames = || backtrace::frames(&self.host.map, pc, state, backtrace::MAX_FRAMES);
+        let (mut frames, omitted) = self.has_system.then(frames)?;
+        if let Some(place) = self.diagnose("", pc, state).and_then(|diagnosis| diagnosis.place) {
+            frames[0].position = Some(place.position());
+        }
+        Some((frames, omitted))
     }
 
     fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
@@ -146,8 +158,12 @@ impl Frontend for Loaded {
         self.host.flush_files()
     }
 
-    fn explain(&self, fault: Fault, _pc: Pc, _state: &State) -> Fault {
-        throw::explain(fault)
+    fn explain(&self, fault: Fault, pc: Pc, state: &State) -> Fault {
+        let is_thrown = fault.kind == FaultKind::Language;
+        match is_thrown.then(|| self.diagnose(&fault.message, pc, state)).flatten() {
+            Some(diagnosis) => Fault::new(fault.kind, diagnosis.message),
+            None => throw::explain(fault),
+        }
     }
 
     fn recover(&mut self, fault: &Fault, _pc: Pc, state: &mut State) -> Option<Pc> {

@@ -7,9 +7,11 @@ use bootlace_forth_machine::Cell;
 use bootlace_forth_machine::memory::{DATA, RETURNS};
 use bootlace_runtime::Guest;
 use bootlace_runtime::ir::Pc;
-use bootlace_runtime::source::Source;
+use bootlace_runtime::source::{Source, printable};
 
 use crate::Forth;
+use crate::backtrace::callee;
+use crate::dictionary::{locals, open_definition, visible, word_at};
 use crate::machine::{self, Loaded};
 use crate::source_map::Text;
 
@@ -66,6 +68,25 @@ impl Prompt {
     /// Whether a guest that has halted wants another line. If not, it has said `bye`.
     pub fn is_waiting(guest: &Guest) -> bool {
         Loaded::of(&*guest.frontend).host.is_waiting
+    }
+
+    /// Makes the next line start afresh if a waiting guest has a definition open or is inside a word
+    /// that reads lines, such as `[if]`, and says whether it has.
+    pub fn cancel(guest: &mut Guest) -> bool {
+        let state = &guest.state;
+        let outermost = state.peek(RETURNS, state.depth(RETURNS).saturating_sub(1)).ok();
+        let called = outermost.and_then(|entry| word_at(state, callee(entry, state)?.0));
+        let is_open = Self::is_compiling(guest)
+            || open_definition(state).is_some()
+            || called.is_some_and(|word| word.name != b"refill");
+        let host = &mut Loaded::of_mut(&mut *guest.frontend).host;
+        is_open && std::mem::take(&mut host.is_waiting)
+    }
+
+    /// The names that the next line could use.
+    pub fn names(guest: &Guest) -> Vec<String> {
+        let words = visible(&guest.state).map(|word| word.name);
+        locals(&guest.state).into_iter().chain(words).map(printable).collect()
     }
 
     /// Whether the guest is in the middle of a definition.

@@ -4,49 +4,17 @@
 //! addresses lie in lines that the host has given, so the host turns the marks into places in a
 //! text before it gives another line.
 
-use std::ops::Range;
-use std::sync::Arc;
-
 use bootlace_forth_machine::memory::{self, CELL};
-use bootlace_forth_machine::{Cell, MARKS};
+use bootlace_forth_machine::{Cell, Header, MARKS};
 use bootlace_runtime::State;
 use bootlace_runtime::ir::Width;
-use bootlace_runtime::source::{Position, Source};
 
-/// A file, or a piece of one.
-#[derive(Debug)]
-pub struct Text {
-    pub source: Source,
-    /// The number of its first line.
-    first_line: u32,
-}
-
-impl Text {
-    pub fn new(source: Source, first_line: u32) -> Arc<Self> {
-        Arc::new(Self { source, first_line })
-    }
-}
-
-/// Some bytes of a text.
-#[derive(Clone, Debug)]
-pub struct Span {
-    pub text: Arc<Text>,
-    pub bytes: Range<usize>,
-}
-
-impl Span {
-    pub fn content(&self) -> &[u8] {
-        &self.text.source.text()[self.bytes.clone()]
-    }
-
-    pub fn position(&self) -> Position {
-        let position = self.text.source.position(self.bytes.clone());
-        Position { line: (position.line - 1).saturating_add(self.text.first_line), ..position }
-    }
-}
+use crate::line_notes::LineNotes;
+pub use crate::span::{Span, Text};
 
 #[derive(Debug, Default)]
 pub struct SourceMap {
+    pub notes: LineNotes,
     /// The lines in memory, by rising address.
     lines: Vec<(u64, Span)>,
     /// The token that the code from each address on came from, by rising address.
@@ -67,6 +35,23 @@ impl SourceMap {
             |address: u64| usize::try_from(address - start).ok()?.checked_add(line.bytes.start);
         let bytes = offset(address)?..offset(address.checked_add(len)?)?;
         (bytes.end <= line.bytes.end).then(|| Span { text: line.text.clone(), bytes })
+    }
+
+    /// The word that is being interpreted, unless none has been read from the current line.
+    pub fn current_token(&self, state: &State) -> Option<Span> {
+        let len = Cell::TokenLength.get(state);
+        (len > 0).then(|| self.token(Cell::Token.get(state), len))?
+    }
+
+    /// Takes what the system knows of the current line, before it gets another.
+    pub fn end_line(&mut self, in_file: bool, state: &mut State) {
+        self.take_marks(state);
+        self.notes.end_line(self.current_token(state), Cell::Latest.get(state), in_file);
+    }
+
+    /// The defining word of `word` with the name after it, if the two stand in the source.
+    pub fn definition(&self, word: &Header<'_>, state: &State) -> Option<Span> {
+        self.notes.definition(word, self.current_token(state))
     }
 
     /// The marks that the system still holds, oldest first.

@@ -7,13 +7,14 @@
 use std::sync::LazyLock;
 
 use bootlace_forth_machine::memory::{self, CELL, DATA, FLOATS, LOCALS, MEMORY, ORIGIN, RETURNS};
-use bootlace_forth_machine::{Call, Cell, Header, Instruction, Op};
+use bootlace_forth_machine::{Cell, Header, Op};
 use bootlace_runtime::debug::{Cells, Found, Notation, Place, StackView, Symbols};
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::{Frame, State};
 
 use crate::SYSTEM;
 use crate::backtrace::{bare, call_before};
+use crate::diagnosis::Uncaught;
 use crate::dictionary::{self, system_word, word_at};
 use crate::machine::Loaded;
 use crate::source_map::Span;
@@ -21,8 +22,6 @@ use crate::source_map::Span;
 /// The text interpreter calls this word for each token, with its name and what the search has found.
 static RUN_TOKEN: LazyLock<Option<Pc>> = LazyLock::new(|| system_word(SYSTEM, "run-token"));
 const RUN_TOKEN_CELLS: u64 = 3;
-/// What `uncaught` has on the stack when it reports to the host.
-const REPORT_CELLS: u64 = 6;
 
 /// Flags of a header, from system/kernel/dictionary.fth.
 const CREATED: u8 = 8;
@@ -142,13 +141,12 @@ impl Loaded {
         if Some(pc) == self.text_interpreter(state) {
             return Some(RUN_TOKEN_CELLS);
         }
-        let instruction = Instruction::read(memory::from(state, pc.0), pc.0);
-        let fails =
-            instruction.is_ok_and(|at| at.op == Op::Host && at.operand == Call::Fail as u64);
-        match self.has_system && fails {
+        match Uncaught::at(pc, &self.host.map, state).filter(|_| self.has_system) {
             // The system's own errors come from the middle of its words.
-            true => matches!(self.host.uncaught?, -2 | -1 | 1.. | ..=-2049).then_some(REPORT_CELLS),
-            false => Some(0),
+            Some(error) => {
+                matches!(error.code, -2 | -1 | 1.. | ..=-2049).then_some(Uncaught::CELLS)
+            }
+            None => Some(0),
         }
     }
 }

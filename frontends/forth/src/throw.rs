@@ -9,7 +9,6 @@ use bootlace_runtime::{Fault, FaultKind, State};
 const FRAME: u64 = 5;
 /// The cells of the data stack that unwinding may use.
 const ROOM: u64 = 32;
-const UNDEFINED_WORD: i64 = -13;
 
 /// The standard's code for a fault, and its name for it if the fault's own message lacks one.
 fn exception(kind: FaultKind) -> Option<(i64, Option<&'static str>)> {
@@ -31,19 +30,6 @@ pub fn explain(fault: Fault) -> Fault {
     match exception(fault.kind) {
         Some((_, Some(name))) => Fault::new(fault.kind, format!("{name}: {}", fault.message)),
         _ => fault,
-    }
-}
-
-/// Adds the likely cause to the message of an undefined word, where the word does not show it.
-pub fn with_hint(code: i64, message: String) -> String {
-    let Some((_, word)) = message.split_once(": ").filter(|_| code == UNDEFINED_WORD) else {
-        return message;
-    };
-    let is_blank = |c: &char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
-    if let Some(blank) = word.chars().find(is_blank) {
-        format!("{message} (U+{:04X} in it does not count as a space)", u32::from(blank))
-    } else {
-        message
     }
 }
 

@@ -1,23 +1,41 @@
 \ The Core Extension word set.
 
+\G == Core extensions
+
+\G true ( -- -1 ) Gives the flag with every bit set.
 -1 constant true
+\G false ( -- 0 ) Gives the flag with no bit set.
 0 constant false
+\G Tests for anything but zero.
 : 0<> ( x -- flag )  0 <> ; inline
+\G Moves a pair of cells to the return stack, in the same order.
 : 2>r ( x x -- ) ( R: -- x x )  swap >r >r ; inline compile-only
+\G Takes a pair of cells back from the return stack.
 : 2r> ( -- x x ) ( R: x x -- )  r> r> swap ; inline compile-only
+\G Copies the top pair of cells from the return stack.
 : 2r@ ( -- x x )  [ op-rpick c, 1 c, ] r@ ; inline compile-only
+\G Sets u bytes to zero.
 : erase ( addr u -- )  0 fill ; inline
+\G Reads and prints numbers in base sixteen.
 : hex ( -- )  16 base ! ;
+\G Gives a scratch buffer of 64 KiB that the system never uses.
 : pad ( -- addr )  'pad ;
+\G Gives the free space of the dictionary in bytes.
 : unused ( -- u )  dp-limit here - ;
+\G Defines a word that pushes the address of u bytes, which are zero at first.
 : buffer: ( u "name" -- )  create here over allot swap erase align ;
+\G Prints the text up to `)` at once, even inside a definition.
 : .( ( "text" -- )  [char] ) parse-byte type ; immediate
 
 \ Control flow
 
+\G ?do ( limit index -- ) Starts a counted loop, which is skipped if the two are equal.
 : ?do ( -- do-sys )  op-?do jump, open-loop ; immediate compile-only
+\G case ( x -- x ) Starts a choice among `of` branches, which `endcase` ends.
 : case ( -- case-sys )  here case-kind tag ; immediate compile-only
+\G of ( x y -- | x ) Runs the code up to `endof` if x equals y, and otherwise keeps x and skips it.
 : of ( -- orig )  postpone over postpone = postpone if postpone drop ; immediate compile-only
+\G endof ( -- ) Ends the branch of an `of`, and goes on after `endcase`.
 : endof ( orig -- orig )  postpone else ; immediate compile-only
 
 internal
@@ -25,8 +43,11 @@ internal
 : close-case ( case-sys orig ... -- )  begin dup case? 0= while resolve repeat narrow 2drop ;
 
 external
+\G endcase ( x -- ) Ends a `case`, and drops the cell that no branch has matched.
 : endcase ( case-sys orig ... -- )  postpone drop close-case ; immediate compile-only
+\G :noname ( -- xt ) Starts a definition with no name, and gives its execution token.
 : :noname ( -- xt colon-sys )  0 0 header code-field  here open-latest ;
+\G Compiles a word even if it is immediate.
 : [compile] ( "name" -- )  ' compile, ; immediate compile-only
 
 \ ROLL is an instruction after a literal, which the machine turns into moves. Any other count
@@ -37,6 +58,7 @@ internal
    here 2 - c@ op-lit8 = if drop op-roll c, else call, then ;
 
 external
+\G Moves the cell that lies under u others to the top. `2 roll` is `rot`.
 ' compile-roll special: roll ( x ... u -- ... x )
    dup 4 u< if dup 2 < if if swap then else 2 = if rot else 3 roll then then exit then
    dup 8 u< if
@@ -63,11 +85,14 @@ internal
 variable 'to-local,
 
 external
+\G Stores x in a value or a local.
 : to ( x "name" -- )
    #locals @ state @ and if
       >in @ parse-name 'to-local, perform if drop exit then >in !
    then  next-word dup storer with-body ; dual
+\G Sets the action of a deferred word.
 : is ( xt "name" -- )  [ ' to compile, ] ; dual
+\G Gives the action of a deferred word.
 : action-of ( "name" -- xt )  next-deferred ['] @ with-body ; dual
 
 \ Markers
@@ -90,6 +115,7 @@ table-mask @ constant first-mask
    table @ here < 0= if first-table first-mask rehash then ;
 
 external
+\G Defines a word that forgets itself and all that was defined after it.
 : marker ( "name" -- )
    create latest @ , #included @ , current @ , #order @ , search-order 16 cells bytes,
    does>  dup cell+ @ #included !  dup 2 cells + @ current !  dup 3 cells + @ #order !
@@ -101,9 +127,13 @@ internal
 : type-right ( addr u width -- )  over - spaces type ;
 
 external
+\G Prints a signed number at the right of a field.
 : .r ( n width -- )  >r s>d d>text r> type-right ;
+\G Prints an unsigned number at the right of a field.
 : u.r ( u width -- )  >r 0 d>text r> type-right ;
+\G Puts a string in front of the number's text.
 : holds ( addr u -- )  begin dup while 1- 2dup + c@ hold repeat 2drop ;
+\G c" ( "text" -- addr ) Gives the text up to the next `"` as a counted string.
 : c" ( "text" -- )
    [char] " parse-byte ?counted  op-string c, dup 1+ w, dup c, bytes,  postpone drop
 ; immediate compile-only
@@ -134,6 +164,7 @@ internal
    2dup + release ;
 
 external
+\G s\" ( "text" -- addr u ) Is `s"` with escapes, such as `\n`, `\t`, `\"` and `\x41`.
 : s\" ( "text" -- | addr u )  parse-escaped state @ if over release string, then ; dual
 
 \ Input
@@ -143,6 +174,7 @@ internal
 variable 'block-line
 
 external
+\G Makes the next line or block the source, and says whether there was one.
 : refill ( -- flag )
    blk @ if 1 blk +!  'block-line perform true exit then
    source-id -1 = if false exit then
@@ -161,7 +193,9 @@ internal
    source-id swap 0 0 host-seek nip if false else refill then ;
 
 external
+\G Gives the place in the source, for `restore-input`.
 : save-input ( -- x x x 3 )  input-id line-start >in @ 3 ;
+\G Goes back to a place that `save-input` gave. The flag is true if that failed.
 : restore-input ( x ... n -- flag )
    dup 3 <> if 0 ?do drop loop true exit then drop
    rot input-id <> if 2drop true exit then

@@ -7,6 +7,8 @@
 \ No word of the system catches. An error that the program does not catch therefore reaches the
 \ host with the stacks as they were, and the host can show the calls that led to it.
 
+\G == Exceptions
+
 \ The data depth counts the cell on top, which the code of an exception replaces.
 internal
 : push-frame ( x -- x )
@@ -14,6 +16,7 @@ internal
 : pop-frame ( -- )  r> handler !  unloop unloop ; inline
 
 external
+\G Runs xt. If that throws, it restores the depths of the stacks and gives the code.
 : catch ( ... xt -- ... 0 | ... n )  push-frame execute pop-frame 0 ;
 
 \ The messages of EXCEPTION are counted strings in the words of list 5, named by their codes.
@@ -22,6 +25,7 @@ variable last-code  -2048 last-code !
 : code-name ( n -- addr u )  base @ >r hex  0 d>text  r> base ! ;
 
 external
+\G Gives a new code for `throw`, whose message is the string.
 : exception ( addr u -- n )
    -1 last-code +!  current @ >r  5 current !  last-code @ code-name created  r> current !
    255 min dup c, bytes, align  last-code @ ;

@@ -1,7 +1,11 @@
 \ From the Facility word set: structures, time and the cursor. keys.fth has the rest.
 
+\G == Structures, time and the cursor
+
+\G Defines a word that gives the size of the fields up to `end-structure`.
 : begin-structure ( "name" -- addr 0 )
    new-name header code-field  op-lit64 c, here 0 ,  op-exit c, inline reveal  0 ;
+\G Ends the fields of a `begin-structure`.
 : end-structure ( addr size -- )  swap ! ;
 
 \ The body of a field holds its offset, as programs for Gforth expect.
@@ -12,8 +16,11 @@ internal
    recode swap literal, postpone + recoded ;
 
 external
+\G Defines a field of some size: a word that adds its offset to an address.
 : +field ( offset size "name" -- offset )  over offset-word + ;
+\G Defines a field of one aligned cell.
 : field: ( offset "name" -- offset )  aligned 8 +field ;
+\G Defines a field of one byte.
 : cfield: ( offset "name" -- offset )  1 +field ;
 
 internal
@@ -28,6 +35,7 @@ internal
    swap 1+ swap r> ;
 
 external
+\G Gives the time and the date in UTC.
 : time&date ( -- second minute hour day month year )
    microseconds 1000000 /  60 /mod 60 /mod 24 /mod date ;
 
@@ -39,8 +47,11 @@ internal
 : escape ( n char -- )  base @ >r decimal  27 emit ." [" swap 0 .r emit  r> base ! ;
 
 external
+\G Waits for u milliseconds.
 : ms ( u -- )  0 max $7FFFFFFFFFF min 1000 * sleep ;
 
+\G Moves the terminal's cursor. The top left corner is 0 0.
 : at-xy ( column row -- )
    1+ [char] ; escape  base @ >r decimal 1+ 0 .r r> base !  ." H" ;
+\G Clears the terminal.
 : page ( -- )  2 [char] J escape  0 0 at-xy ;

@@ -3,6 +3,8 @@
 \ Both work on `figures`: a decimal number with a byte for each digit, which is long enough to hold
 \ any float exactly, and any number that lies halfway between two.
 
+\G == Floats as text
+
 internal
 : point ( -- addr )  figures 330 + ;
 : figures-end ( -- addr )  figures 1430 + ;
@@ -41,6 +43,7 @@ variable inexact
    0< if s" -inf" else s" inf" then ;
 
 external
+\G Puts the first u digits of a float in a buffer. Its value is 0.digits times 10 to the n.
 : represent ( addr u -- n negative? valid? ) ( F: r -- )
    fast-represent if exit then
    0 max  f>bits dup >r  sign-bit invert and
@@ -84,6 +87,7 @@ internal
    dup infinite-bits u> if drop infinite-bits then ;
 
 external
+\G Reads a string as a float, and says whether it is one.
 : >float ( addr u -- flag ) ( F: -- r | )
    fast->float if exit then
    2dup -trailing nip 0= if 2drop zero true exit then
@@ -96,7 +100,9 @@ external
 
 \ Output
 
+\G precision ( -- u ) Gives the number of digits that `f.`, `fs.` and `fe.` print.
 15 value precision
+\G Sets the number of digits that `f.`, `fs.` and `fe.` print.
 : set-precision ( u -- )  1 max 255 min to precision ;
 
 internal
@@ -112,11 +118,14 @@ internal
    2dup min mantissa swap type  2dup swap - zeros  ." ."  mantissa -rot /string type ;
 
 external
+\G Prints a float with no exponent, and a space.
 : f. ( F: r -- )
    start-float 0= if exit then
    precision begin dup while dup mantissa + 1- c@ [char] 0 = while 1- repeat then  swap
    dup 0> if .digits else ." 0." negate zeros mantissa swap type then space ;
+\G Prints a float with one digit before the point and an exponent, and a space.
 : fs. ( F: r -- )  start-float if precision 1 .digits 1- .exponent then ;
+\G Prints a float with an exponent that is a multiple of three, and a space.
 : fe. ( F: r -- )
    start-float if 1- s>d 3 fm/mod  precision rot 1+ .digits  3 * .exponent then ;
 
@@ -143,6 +152,7 @@ internal
    mantissa c@ hold  fdup f>bits sign true ;
 
 external
+\G Puts in a buffer what `f.rdp` would print.
 : f>buf-rdp ( addr width places least -- ) ( F: r -- )
    {: to width places least :}  to width blank
    fdup f>bits sign-bit invert and infinite-bits >= if
@@ -150,8 +160,11 @@ external
    then
    <<# width places least hold-fixed dup 0= if drop width hold-scientific then  fdrop
    if 0 0 #> to width + over - swap move else to width [char] * fill then  #>> ;
+\G Gives as a string what `f.rdp` would print.
 : f>str-rdp ( width places least -- addr u ) ( F: r -- )
    rot 0 max dup transient swap 2swap  2over 2>r f>buf-rdp 2r> ;
+\G Prints a float in a field, with an exponent if fewer than `least` digits would show.
 : f.rdp ( width places least -- ) ( F: r -- )  f>str-rdp 2dup type drop release ;
+\G Prints the depth of the float stack and its floats, with the top last.
 : f.s ( -- )
    ." <" fdepth 0 .r ." > "  fdepth dup unlisted ?do fdepth i - 1- fpick 16 5 11 f.rdp space loop ;

@@ -3,6 +3,8 @@
 \ Locals live on a stack of their own, each at a depth that the compiler knows.
 \ kernel/compiler.fth draws the nodes that describe them.
 
+\G == Locals
+
 internal
 0 constant cell-local
 1 constant char-local
@@ -118,15 +120,22 @@ internal
    2drop drop  push-pending ;
 
 external
+\G Declares a local with this name while compiling. An empty name ends the list.
 : (local) ( addr u -- )
    dup if cell-local name-local else 2drop reverse-pending push-pending then ;
+\G {: ( x ... "names" -- ) Takes locals from the stack, as in `{: a b | spare -- comment :}`.
 : {: ( "names" -- )  declare-locals ; immediate compile-only
+\G { ( x ... "names" -- ) Takes locals from the stack, as in `{ a b -- comment }`.
 : { ( "names" -- )  declare-locals ; immediate compile-only
+\G locals| ( x ... "names" -- ) Takes locals from the stack, the top first, as in `locals| b a |`.
 : locals| ( "names" -- )
    begin list-item 2dup s" |" same-name? 0= while (local) repeat drop 0 (local)
 ; immediate compile-only
 
+\G scope ( -- ) Starts a part of a definition whose locals end at `endscope`.
 : scope ( -- scope-sys )  0 scope-kind tag ; immediate compile-only
+\G endscope ( -- ) Ends the locals that were declared since `scope`.
 : endscope ( scope-sys -- )
    scope-kind ?tag scope @ common-scope keep-locals drop ; immediate compile-only
+\G Tells the compiler that control never comes here.
 : unreachable ( -- )  dead ; immediate compile-only

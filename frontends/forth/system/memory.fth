@@ -5,6 +5,8 @@
 \ class has a bin of free blocks, so that ALLOCATE and FREE usually take constant time. Free
 \ neighbours are joined only when memory runs out.
 
+\G == The heap
+
 internal
 $A110C 40 lshift constant in-use   \ Added to the size cell of a block that is allocated.
 : block-size ( block -- u )  @ $FFFFFFFFFF and ; inline
@@ -54,6 +56,7 @@ variable spares
    drop false ;
 
 external
+\G Takes u bytes from the heap.
 : allocate ( u -- addr ior )
    dup heap-end @ u> if drop 0 -59 exit then
    cell+ classify pop-block  dup 0= if
@@ -61,12 +64,14 @@ external
    then
    swap in-use + over !  1 #blocks +!  cell+ 0 ;
 
+\G Gives a block back to the heap.
 : free ( addr -- ior )
    dup allocated? 0= if 0<> -60 and exit then
    -1 #blocks +!  8 -  dup block-size 2dup swap !
    dup $1000 > if over heap-start @ = if heap-start +! drop 0 exit then then
    classify nip push-block 0 ;
 
+\G Changes the size of a block from the heap, which may move it.
 : resize ( addr u -- addr ior )
    over 0= if nip allocate if -61 else 0 then exit then
    over allocated? 0= if drop -61 exit then

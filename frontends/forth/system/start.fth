@@ -1,9 +1,20 @@
 \ The outer loop, and what happens when an image starts.
 
+\G == The prompt
+
+\G show-stack ( -- addr ) Holds whether the prompt prints the stack after each line.
+variable show-stack
+\G Describes a word. With no name, it says how to find one's way at the prompt.
+: help ( "name" -- )
+   >in @ parse-name nip if >in ! next-word else drop 0 then
+   1024 transient tuck 1024 0 host-help throw  over release type ;
+
 internal
 : reset-input ( -- )
    0 #inputs !  0 'source-id !  0 input-rdepth !  0 blk !  lines 'source !  0 new-line ;
-: answer ( -- )  hosted @ 0= if prompt cr then ;
+: answer ( -- )
+   show-stack @ 0<> state @ 0= and if ...  hosted @ is-terminal @ 0= and if cr then then
+   hosted @ 0= if prompt cr then ;
 
 : leave-inputs ( -- )  0 ldepth!  0 handler !  0 unwind-inputs reset-input  postpone [ ;
 : converse ( -- )
@@ -11,6 +22,7 @@ internal
    begin refill while interpret answer repeat  hosted @ if 0 ?closed then bye ;
 
 external
+\G Drops the calls and the inputs under way, and interprets standard input.
 : quit ( -- )  is-gforth @ if cr then  true keyboard !  converse ;
 
 internal
@@ -21,6 +33,16 @@ internal
    0 scope!  0 pending !  0 name-given !  0 #loops !  0 #parked !  0 subject-code !
    stdin to infile-id  stdout to outfile-id ;
 : restart ( -- )  0 depth!  0 fdepth!  0 rdepth!  mend converse ;
+
+\ A check goes on here after an error, in place of the `interpret` that met it. It leaves out the
+\ word (0), the definition that has just ended (1), the open one (2) or the rest of the line (3).
+: skip-definition ( "text" -- )
+   begin name-ahead dup while 2dup s" ;" str= 0= while
+      2dup s" \ (" one-of? if find-name name>xt execute else 2drop then
+   repeat then 2drop ;
+: carry-on ( n -- )
+   dup if mend  0 ldepth!  0 fdepth!  postpone [ else postpone abort then
+   dup 2 = if skip-definition then  3 = if #source @ >in ! then  interpret ;
 
 \ An embedder's call starts here unless the one before it has returned.
 : reenter ( ... xt -- ... )  mend leave-inputs  0 'token !  execute ;

@@ -1,10 +1,16 @@
 \ The Programming-Tools word set and its extensions, less the assembler and the editor.
 
+\G == Tools
+
+\G Copies the entry of the control-flow stack that lies under u others.
 : cs-pick ( ... u -- ... )  1+ cs-cells * 1-  cs-cells 0 do dup >r pick r> loop drop ;
+\G Moves the entry of the control-flow stack that lies under u others to the top.
 : cs-roll ( ... u -- ... )  1+ cs-cells * 1-  cs-cells 0 do dup >r roll r> loop drop ;
 
+\G Moves n cells and their count to the return stack.
 : n>r ( x ... n -- ) ( R: -- x ... n )
    r> over begin dup while 3 roll >r 1- repeat drop swap >r >r ; compile-only
+\G Takes back the cells and the count that `n>r` has moved.
 : nr> ( -- x ... n ) ( R: x ... n -- )
    r> r> tuck begin dup while r> 3 roll 3 roll 3 roll 1- repeat drop >r ; compile-only
 
@@ -13,12 +19,16 @@ internal
 variable 'save-blocks
 
 external
+\G Ends the program with status 0.
 : bye ( -- )  'save-blocks @ ?dup if execute then halt ;
 
 \ Conditional compilation
 
+\G Tests whether a name is in the search order.
 : [defined] ( "name" -- flag )  next-name find-name 0<> ; immediate
+\G Tests whether a name is missing from the search order.
 : [undefined] ( "name" -- flag )  next-name find-name 0= ; immediate
+\G Ends an `[if]` or an `[else]`.
 : [then] ( -- ) ; immediate
 
 \ How a name in skipped text changes the number of conditionals that are open.
@@ -31,19 +41,26 @@ internal
    2dup s" [then]" same-name? -rot s" [endif]" same-name? or + ;
 
 external
+\G Starts the source that counts if the flag of `[if]` was zero.
 : [else] ( "text" -- )
    1 begin
       name-ahead  dup 0= if source-id -1 = is-gforth @ or if 2drop drop exit then -58 throw then
       nesting
    dup 0= until drop ; immediate
+\G [if] ( flag -- ) Skips the source up to `[else]` or `[then]` if the flag is zero.
 : [if] ( flag "text" -- )  0= if postpone [else] then ; immediate
+\G [ifdef] ( "name" -- ) Does `[defined]` and then `[if]`.
 : [ifdef] ( "name" "text" -- )  postpone [defined] postpone [if] ; immediate
+\G [ifundef] ( "name" -- ) Does `[undefined]` and then `[if]`.
 : [ifundef] ( "name" "text" -- )  postpone [undefined] postpone [if] ; immediate
+\G Is another name for `[then]`.
 : [endif] ( -- ) ; immediate
 
 \ Names
 
+\G Gives the execution token of a word, or 0 if the word is compile-only.
 : name>interpret ( nt -- xt | 0 )  dup name>xt swap flags compile-only-flag and 0= and ;
+\G Gives two tokens. Executing the top one, with the other on the stack, compiles the word.
 : name>compile ( nt -- xt xt )  compiler ;
 
 internal
@@ -51,6 +68,7 @@ internal
    over name>string hash + over name>key =  swap flags revealed-flag and and ;
 
 external
+\G Runs xt with the name token of each word, newest first, until it gives false.
 : traverse-wordlist ( ... xt wid -- ... )
    latest @ begin dup while
       2dup swap listed? if
@@ -65,9 +83,11 @@ internal
    flag! reveal ;
 
 external
+\G Defines another name for a word.
 : synonym ( "new" "old" -- )
    new-name next-word -rot same-as ;
 
+\G Removes a word and all that was defined after it.
 : forget ( "name" -- )
    next-word dup fence @ < if name>string -15 throw-about then prune ;
 
@@ -79,11 +99,14 @@ internal
 : .names ( wid -- )  is-gforth @ if cr then  0 ['] .listed rot traverse-wordlist drop ;
 
 external
+\G Lists the first word list of the search order, newest first.
 : words ( -- )  first-list @ .names  is-gforth @ 0= if cr then ;
 
 \ Looking at data
 
+\G Prints the cell at an address.
 : ? ( addr -- )  @ . ;
+\G maxdepth-.s ( -- addr ) Holds the most cells that `.s` prints in Gforth's dialect.
 variable maxdepth-.s  9 maxdepth-.s !
 
 internal
@@ -91,6 +114,7 @@ internal
 : unlisted ( depth -- u )  maxdepth-.s @ 0 max - 0 max is-gforth @ and ;
 
 external
+\G Prints the depth of the stack and its cells, with the top last, and leaves them there.
 : .s ( -- )
    ." <" depth 0 .r ." > "  depth dup unlisted ?do depth i - 1- pick . loop ;
 
@@ -103,6 +127,7 @@ internal
    bounds ?do i c@ .printable loop cr ;
 
 external
+\G Prints memory in hex and as text.
 : dump ( addr u -- )  begin dup 0> while 2dup 16 min dump-line 16 /string repeat 2drop ;
 
 \ SEE lists bytecode. An entry of `opcode-table` is an opcode, the size of its operand, the kind
@@ -153,4 +178,5 @@ variable furthest
    ." ;" flags immediate-flag and if ."  immediate" then cr ;
 
 external
+\G Lists the bytecode of a word.
 : see ( "name" -- )  next-word see-name ;

@@ -1,28 +1,42 @@
 \ The Extended-Character word set and its extensions, for UTF-8. keys.fth has its input.
 \ A byte that starts no character counts as a character by itself.
 
+\G == UTF-8
+
+\G Gives the number of bytes that a code point takes in UTF-8.
 : xc-size ( xchar -- u )  dup $7F u> over $7FF u> + swap $FFFF u> + 1 swap - ;
+\G Gives the number of bytes in the first character of a string.
 : x-size ( addr u -- u )  dup if utf8@ then nip ;
+\G Reads a character, and moves the address past it.
 : xc@+ ( addr -- addr xchar )  dup 4 utf8@ rot + swap ;
+\G Reads a character.
 : xc@ ( addr -- xchar )  4 utf8@ drop ;
+\G Moves an address on by one character.
 : xchar+ ( addr -- addr )  xc@+ drop ;
+\G Moves an address back by one character.
 : xchar- ( addr -- addr )
    dup 1-  3 0 do dup c@ $C0 and $80 <> if leave then 1- loop
    2dup xchar+ > if drop 1- else nip then ;
+\G Drops the first character of a string.
 : +x/string ( addr u -- addr u )  2dup x-size /string ;
+\G Drops the last character of a string.
 : x\string- ( addr u -- addr u )  dup if over + xchar- over - 0 max then ;
+\G Takes the first character off a string.
 : x@+/string ( addr u -- addr u xchar )  2dup utf8@ swap >r /string r> ;
+\G Drops an incomplete character from the end of a string.
 : -trailing-garbage ( addr u -- addr u )
    dup 0= if exit then
    2dup + 1-  3 0 do dup 3 pick > over c@ $C0 and $80 = and + loop
    >r 2dup + r@ -  r@ c@ utf8-size  over =  r@ c@ $C0 and $80 <> and
    if drop else - then r> drop ;
 
+\G Stores a character, and moves the address past it.
 : xc!+ ( xchar addr -- addr )
    over $80 u< if tuck c! 1+ exit then
    over xc-size 2dup + >r  dup >r
    begin 1- dup while  2 pick $3F and $80 or 2 pick 2 pick + c!  rot 6 rshift -rot  repeat drop
    swap $F00 r> rshift or swap c!  r> ;
+\G Stores a character in a buffer if it fits, and gives the rest of the buffer.
 : xc!+? ( xchar addr u -- addr u flag )
    2 pick xc-size 2dup u< if drop rot drop false exit then  - >r xc!+ r> true ;
 
@@ -30,11 +44,15 @@ internal
 : xc>text ( xchar -- addr u )  byte-buffer tuck xc!+ over - ;
 
 external
+\G Appends a character to the dictionary.
 : xc, ( xchar -- )  xc>text bytes, ;
+\G Prints a character.
 : xemit ( xchar -- )  xc>text type ;
+\G Puts a character in front of the number's text.
 : xhold ( xchar -- )  xc>text holds ;
 
 \ A delimiter below 256 is a byte.
+\G Takes the source up to a delimiter, or to the end of the line.
 : parse ( xchar "text" -- addr u )
    dup 256 u< if parse-byte exit then
    >r parse-area over - over swap r> xc>text dup >r search
@@ -55,10 +73,12 @@ $20000 $3FFFD 2 range,
 here constant widths-end
 
 external
+\G Gives the number of columns that a character takes on a terminal.
 : xc-width ( xchar -- n )
    widths-end widths do
       dup i sl@ i 4 + sl@ $FFFFFF and 1+ within if drop i 7 + c@ unloop exit then
    8 +loop drop 1 ;
+\G Gives the number of columns that a string takes on a terminal.
 : x-width ( addr u -- n )  0 >r begin dup while x@+/string xc-width r> + >r repeat 2drop r> ;
 
 3 current !

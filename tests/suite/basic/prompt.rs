@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use crate::support::{ENGINES, Finished, Tmux, bootlace, finish, repository};
+use crate::support::{ENGINES, Finished, Scratch, Tmux, bootlace, finish, repository};
 
 /// A piped session, which every engine must agree on.
 fn session(options: &[&str], input: impl AsRef<[u8]>) -> Finished {
@@ -123,6 +123,8 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
         screen.wait_until(text, |shown| shown.trim_end().ends_with(text));
     };
     answers(&[""], "leaves.\n>");
+    answers(&["gos", "Tab"], "> gosub");
+    answers(&["C-c"], "> gosub\n>");
     answers(&[r"rint 6*7\;", "Home", "p", "Enter"], "> print 6*7;\n42\n>");
     answers(&["Up", "BSpace", "0", "Enter"], "> print 6*70\n420\n>");
     answers(&["half", "C-c"], "> half\n>");
@@ -134,4 +136,43 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
     answers(&["C-c"], "40 goto 40\n  |    ^^^^^^^\n>");
     answers(&["list", "Enter"], "30 print a\n40 goto 40\n>");
     answers(&["C-d"], "status 0");
+}
+
+#[test]
+fn a_program_is_saved_and_loaded_with_its_mistakes() {
+    let scratch = Scratch::with("other.bas", "\u{feff}10 print 7\r\n");
+    let typed = |text: &str| finish(&mut scratch.command("repl basic"), text);
+    typed("20 print 2\n10 print 1\nSAVE \"my game.bas\"").success();
+    assert_eq!(scratch.read("my game.bas"), b"10 print 1\n20 print 2\n");
+    let both = "30 print 3\nload \"my game.bas\"\nrun\nload other.bas\nrun";
+    assert_eq!(typed(both).success(), b"1\n2\n7\n");
+
+    typed("10 print (\nsave \"bad\"").expect(2, "line 10");
+    let run = typed("load \"bad\"\nlist");
+    run.expect(2, "bad:1:");
+    assert_eq!(run.stdout, b"10 print (\n");
+}
+
+#[test]
+fn a_file_that_fails_loses_no_program() {
+    let scratch = Scratch::with("notes", "no numbers here");
+    for (line, cause) in [
+        ("load \"missing\"", "cannot read missing"),
+        ("load notes", "has no number"),
+        ("load", "expected a file"),
+        ("load -", "expected a file"),
+        ("save \"no/folder\"", "cannot write no/folder"),
+        ("help prnt", "did you mean `print`?"),
+    ] {
+        let run = finish(&mut scratch.command("repl basic"), format!("10 print 5\n{line}\nrun"));
+        run.expect(2, cause);
+        assert_eq!(run.stdout, b"5\n");
+    }
+}
+
+#[test]
+fn help_describes_the_keywords() {
+    assert_eq!(session(&[], "help GOSUB").success(), b"gosub E         Calls line E.\n");
+    let all = String::from_utf8(session(&[], "help").success()).unwrap();
+    assert!(all.contains("\nsave \"FILE\"") && all.contains("\ndim "), "{all}");
 }

@@ -8,7 +8,7 @@ fn a_check_finds_errors_in_the_text_and_has_no_effect() {
     let scratch = Scratch::with("data", "kept");
     scratch.write("a.fth", ".( loud) s\" data\" delete-file drop\n: f 1 frob ;");
     let run = scratch.run("check a.fth");
-    run.expect(2, "undefined word: frob\n --> a.fth:2:7");
+    run.expect(2, "undefined word: frob (did you mean `frot`?)\n --> a.fth:2:7");
     assert_eq!((run.stdout, scratch.read("data")), (vec![], b"kept".to_vec()));
 
     scratch.write("a.fth", "include b.fth");

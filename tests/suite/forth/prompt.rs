@@ -112,3 +112,46 @@ fn a_terminal_has_editing_history_and_ctrl_c() {
     tmux.keys(&["bye", "Enter"]);
     tmux.wait_for("status 0");
 }
+
+#[test]
+fn the_stack_is_shown_on_request() {
+    let typed = "1 2\nshow-stack on\n: f\n3 ;\nf\nshow-stack off";
+    let run = finish(&mut Scratch::new().command("repl forth"), typed);
+    assert_eq!(run.success(), b"<2> 1 2 \n<2> 1 2 \n<3> 1 2 3 \n");
+}
+
+#[test]
+fn only_what_is_open_can_be_cancelled() {
+    let module = source(&Engine::default(), "");
+    let mut session = Session::new(&module, &InstanceOptions::default()).unwrap();
+    for open in [": f 1", ": f [", "0 [if]", ": f {: a"] {
+        assert_eq!(enter(&mut session, 1, open), "");
+        assert!(session.cancel() && !session.cancel(), "{open}");
+        assert_eq!(enter(&mut session, 2, "7 [defined] f ."), "0 ");
+        assert!(!session.cancel());
+        assert_eq!(enter(&mut session, 3, ". depth ."), "7 0 ");
+    }
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_terminal_completes_words_drops_a_definition_and_keeps_its_history() {
+    let scratch = Scratch::new();
+    let script =
+        "export BOOTLACE_HISTORY=kept; bootlace repl forth; echo again; bootlace repl forth";
+    let tmux = Tmux::start(&scratch.path(""), (80, 40), script);
+    let answers = |keys: &[&str], text: &str| {
+        tmux.keys(keys);
+        tmux.wait_until(text, |shown| shown.trim_end().ends_with(text));
+    };
+    answers(&[""], "leaves.\n>");
+    answers(&["42 constant wombat", "Enter"], " ok\n>");
+    answers(&["WOM", "Tab", " .", "Enter"], "> wombat .\n42  ok\n>");
+    answers(&[": half 1", "Enter"], " compiled\n>");
+    answers(&["2", "C-c"], "Dropped what was open.\n>");
+    answers(&["help nip", "Enter"], "Removes the second cell.\n ok\n>");
+    answers(&["show-stack on 5 6 +", "Enter"], "<1> 11  ok\n>");
+    tmux.keys(&["C-d"]);
+    tmux.wait_until("again", |shown| shown.contains("again") && shown.trim_end().ends_with('>'));
+    answers(&["Up"], "leaves.\n> show-stack on 5 6 +");
+}

@@ -14,14 +14,14 @@ use crate::cross::Cross;
 use crate::memory::{self, DATA, MEMORY, ORIGIN};
 use crate::{Call, Cell, MARKS, Service, host_arguments, host_results};
 
-const KERNEL: &[&str] = &[
+pub(crate) const KERNEL: &[&str] = &[
     "kernel/machine",
     "kernel/dictionary",
     "kernel/compiler",
     "kernel/numbers",
     "kernel/interpreter",
 ];
-const SYSTEM: &[&str] = &[
+pub(crate) const SYSTEM: &[&str] = &[
     "core",
     "core-ext",
     "double",
@@ -46,14 +46,16 @@ const SYSTEM: &[&str] = &[
     "dialect",
     "start",
 ];
+/// What a line of the glossary starts with.
+pub(crate) const GLOSSARY: &str = "\\G ";
 const SIZE: u64 = 4 << 20;
 /// Many times what the bootstrap takes, so that a mistake in the system cannot hang a build.
 const FUEL: u64 = 50_000_000;
 
 /// A line of source, and where it is from.
-struct Line {
-    place: String,
-    text: String,
+pub(crate) struct Line {
+    pub place: String,
+    pub text: String,
 }
 
 /// What the machine does with the system's shortcuts.
@@ -72,11 +74,11 @@ pub fn bootstrap(
     shortcuts: Shortcuts,
 ) -> Result<Vec<u8>, String> {
     let mut cross = Cross::new();
-    for Line { place, text } in read(folder, KERNEL)? {
+    for Line { place, text } in code(folder, KERNEL)? {
         cross.line(&text).map_err(|cause| format!("{place}: {cause}"))?;
     }
     let state = memory::new_state(&cross.finish("bootstrap")?, SIZE, 1024)?;
-    let host = Host { lines: read(folder, SYSTEM)?, place: "the kernel".into(), shortcuts };
+    let host = Host { lines: code(folder, SYSTEM)?, place: "the kernel".into(), shortcuts };
     let mut machine = Machine::new(Guest::new(state, Box::new(host), Pc(ORIGIN)), tier);
     let stop = machine.run(&mut Silence, &mut Limits { fuel: Some(FUEL), ..Limits::default() });
 
@@ -93,7 +95,13 @@ pub fn bootstrap(
     Err(format!("{}: at `{}`: {cause}", host.place, token.unwrap_or_default().escape_ascii()))
 }
 
-fn read(folder: &Path, names: &[&str]) -> Result<VecDeque<Line>, String> {
+fn code(folder: &Path, names: &[&str]) -> Result<VecDeque<Line>, String> {
+    let mut lines = read(folder, names)?;
+    lines.retain(|line| !line.text.starts_with(GLOSSARY));
+    Ok(lines)
+}
+
+pub(crate) fn read(folder: &Path, names: &[&str]) -> Result<VecDeque<Line>, String> {
     let mut lines = VecDeque::new();
     for name in names {
         let path = folder.join(name).with_extension("fth");

@@ -80,6 +80,8 @@ calls! {
     OpenFolder "host-open-folder",
     /// `addr u --`
     MakeFolder "host-make-folder",
+    /// `nt addr room -- u`: what `help` says of a word, or of the prompt for 0.
+    Help "host-help",
 }
 
 impl Call {

@@ -56,7 +56,12 @@ impl<'a> Header<'a> {
 
     /// Whether it is in the word list that the system keeps for itself.
     pub fn is_internal(&self) -> bool {
-        self.key == u64::from(hash(self.name) + INTERNAL)
+        self.word_list() == u64::from(INTERNAL)
+    }
+
+    /// The word list that it is in.
+    pub fn word_list(&self) -> u64 {
+        self.key.wrapping_sub(hash(self.name).into())
     }
 }
 

@@ -99,7 +99,7 @@ cells! {
 }
 
 /// The most word lists in the search order.
-pub(crate) const MAX_ORDER: u64 = 16;
+pub const MAX_ORDER: u64 = 16;
 /// Where the hash table of a fresh system starts.
 pub(crate) const END: u64 = Cell::SearchOrder.address() + 8 * MAX_ORDER;
 const MARKS_LEN: u64 = 32 * 16;

@@ -47,7 +47,7 @@ impl Host {
         state: &mut State,
         device: &mut dyn Device,
     ) -> Outcome {
-        self.map.take_marks(state);
+        self.map.end_line(!matches!(id, PROMPT | STDIN), state);
         let line = match id {
             PROMPT => match self.queued_line() {
                 None if self.is_session => {

@@ -20,7 +20,7 @@ use bootlace_runtime::{Device, DeviceStop, Fault, FaultKind, FileAccess, Served,
 
 use crate::file::{File, Reader};
 use crate::source_map::{SourceMap, Text};
-use crate::{Settings, throw};
+use crate::{Settings, help};
 use clock::Clock;
 pub use files::failed;
 use windows::Windows;
@@ -141,7 +141,13 @@ impl Host {
         }
         let outcome = match call {
             Some(
-                Call::Line | Call::Marks | Call::Source | Call::Place | Call::Block | Call::Library,
+                Call::Line
+                | Call::Marks
+                | Call::Source
+                | Call::Place
+                | Call::Block
+                | Call::Library
+                | Call::Help,
             ) if !has_system => Err(Failure::Unsupported),
             Some(call) => self.dispatch(call, arguments, state, device),
             None => Err(Failure::Unsupported),
@@ -232,6 +238,7 @@ impl Host {
             Call::AtEnd if a == files::STDIN => Ok(u64::from(self.input_has_ended).wrapping_neg()),
             Call::AtEnd => Ok(u64::from(self.file(a)?.has_ended()).wrapping_neg()),
             Call::OpenFolder => self.open_folder(&files::path(a, b, state)?),
+            Call::Help => give_text(help::describe(a, &self.map, state).as_bytes(), b, c, state),
             Call::MakeFolder => self.make_folder(&files::path(a, b, state)?).map(done),
         }
     }
@@ -265,7 +272,7 @@ impl Host {
         let own = self.last_error.take().filter(|(ior, _)| *ior == code as i64);
         let message =
             own.map_or_else(|| printable(message), |(_, cause)| printable(cause.as_bytes()));
-        Fault::new(FaultKind::Language, throw::with_hint(code as i64, message))
+        Fault::new(FaultKind::Language, message)
     }
 }
 

@@ -4,6 +4,8 @@
 \ push its body and call its DOES> code, `special-mark` to pass it to the word whose address is in
 \ the four bytes before that, or else how many of its bytes to copy in line.
 
+\G == The compiler and the text interpreter
+
 internal
 opcodes num0 lit8 lit16 lit32 lit64 call16 call32 label branch16 branch32 qbranch16 qnbranch16
 opcodes exit string rpick roll do ?do loop +loop unloop >local local@ local! -locals emit key
@@ -26,6 +28,7 @@ opcodes exit string rpick roll do ?do loop +loop unloop >local local@ local! -lo
    here - 3 -  dup short? if op-call16 c, w, exit then  op-call32 c, 2 - l, ;
 
 external
+\G Appends the work of a word to the open definition.
 : compile, ( xt -- )
    dup 1- c@  dup 0= if drop call, exit then
    dup special-mark < if bytes, exit then
@@ -78,7 +81,8 @@ $5C800000 constant quotation-kind
 : widen ( x -- x | 0 x )  is-gforth @ if 0 swap then ;
 : narrow ( x | 0 x -- x )  is-gforth @ if nip then ;
 : tag ( kind -- tag )  scope @ + widen ;
-: ?tag ( tag kind -- scope )  - dup scopes-used @ u> if -22 throw then narrow ;
+\ An entry that does not fit stays on top at the throw, so that the host can say what opened it.
+: ?tag ( tag kind -- scope )  2dup - scopes-used @ u> if drop -22 throw then  - narrow ;
 
 : label, ( -- addr )  here op-label c, ;
 : jump, ( opcode -- operand )  here 3 allot  tuck c!  1+ 0 over w! ;
@@ -104,7 +108,9 @@ variable loop-locals
 variable self
 
 external
+\G Starts interpreting in the middle of a definition.
 : [ ( -- )  0 state ! ; immediate
+\G Starts compiling again.
 : ] ( -- )  -1 state ! ;
 
 internal
@@ -118,5 +124,6 @@ variable 'defined
    dup colon-kind <> if -22 throw then  narrow narrow drop  exit,  0 scope !  0 #locals ! ;
 
 external
+\G ; ( -- ) Ends a definition, and lets the search find it.
 : ; ( colon-sys -- )
    close-code  'defined @ if 'defined perform then  finish  0 state ! ; immediate compile-only

@@ -7,7 +7,11 @@
 \ `previous` chains every header, newest first. `next` chains those in one bucket of the hash
 \ table, which all word lists share: a key is the hash of the name plus the number of its list.
 
+\G == The dictionary
+
 external
+\G dp ( -- addr ) Holds `here`.
+\G Gives the first free address of the dictionary.
 : here ( -- addr )  dp @ ; inline
 
 internal
@@ -15,11 +19,16 @@ internal
 : dp-limit ( -- addr )  heap-start @ $7FFF0000 min ; inline
 
 external
+\G Reserves n bytes at `here`, or gives them back if n is negative.
 : allot ( n -- )
    here +  dup fence @ dp-limit 1+ within if dp ! exit then  -8 throw ;
+\G Appends a byte to the dictionary.
 : c, ( char -- )  here 1 allot c! ;
+\G Appends a cell to the dictionary.
 : , ( x -- )  here 8 allot ! ;
+\G Appends 16 bits to the dictionary.
 : w, ( x -- )  here 2 allot w! ;
+\G Appends 32 bits to the dictionary.
 : l, ( x -- )  here 4 allot l! ;
 
 internal
@@ -43,11 +52,15 @@ $70 constant kind-mask
 : flag! ( x -- )  latest @ tuck flags or swap 16 + c! ;
 
 external
+\G Gives the name of a word.
 : name>string ( nt -- addr u )  17 + count ; inline
+\G Makes the latest word run even while a definition is being compiled.
 : immediate ( -- )  immediate-flag flag! ;
 
+\G Makes it an error to use the latest word outside a definition.
 : compile-only ( -- )  compile-only-flag flag! ;
 
+\G current ( -- addr ) Holds the word list that new words go to.
 variable current
 
 internal
@@ -78,10 +91,12 @@ variable exact
    repeat nip nip r> drop ;
 
 external
+\G Looks for a name in one word list.
 : find-name-in ( addr u wid -- nt | 0 )
    fast-find-name-in if exit then  >r 2dup hash r> lookup ;
 
 \ In `search-order`, the list that is searched first comes first.
+\G Looks for a name in the search order.
 : find-name ( addr u -- nt | 0 )
    fast-find-name if exit then
    2dup hash  #order @ 0 ?do

@@ -1,9 +1,16 @@
 \ The text interpreter.
 
 external
+\G state ( -- addr ) Holds true while the system is compiling.
+\G >in ( -- addr ) Holds the offset in `source` of the text that is still to be read.
+\G base ( -- addr ) Holds the radix in which numbers are read and printed.
+\G dpl ( -- addr ) Holds the count of digits after the point of the last number read, or -1.
+\G blk ( -- addr ) Holds the number of the block that is being interpreted, or 0.
 variable blk
 
+\G Gives the line, the string or the block that is being interpreted.
 : source ( -- addr u )  'source @ #source @ ; inline
+\G Gives 0 for the prompt, -1 for `evaluate`, or the file that is being included.
 : source-id ( -- 0 | -1 | fileid )  'source-id @ ; inline
 
 internal
@@ -11,6 +18,7 @@ internal
 : parsed ( start stop end -- addr u )  over 1+ min 'source @ - >in !  over - ;
 
 external
+\G Takes the next word from the source. Its length is 0 at the end of the line.
 : parse-name ( "name" -- addr u )
    fast-parse-name if exit then
    parse-area >r
@@ -25,6 +33,7 @@ internal
 
 external
 \ A block has lines of 64 characters.
+\G Skips the rest of the line as a comment.
 : \ ( "text" -- )  blk @ if >in @ 2 - 63 or 1+ else #source @ then >in ! ; immediate
 
 internal
@@ -76,6 +85,7 @@ variable 'compile-only    \ ( nt -- ) interprets a word that is meant for defini
    parse-name dup 0= if 0 exit then  2dup token!  state @ if mark then  2dup find-name ;
 
 external
+\G interpret ( ... -- ... ) Interprets the rest of the current source.
 : interpret ( -- )  begin next-token over while run-token repeat drop 2drop ;
 
 internal
@@ -89,7 +99,9 @@ variable keyboard
    dup #source !  'source @ + line-top !  0 >in !  'source @ 'token !  0 #token ! ;
 
 external
+\G : ( "name" -- ) Starts the definition of a word, which `;` ends.
 : : ( "name" -- colon-sys )  new-name open-definition ;
+\G Skips a comment up to `)`. In a file it may span lines.
 : ( ( "text" -- )  41 parse-byte 2drop ; immediate
 
 internal

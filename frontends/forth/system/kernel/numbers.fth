@@ -47,6 +47,7 @@ variable radix
    repeat 2drop -1 ;
 
 external
+\G Reads text as the interpreter reads an integer, and sets `dpl`.
 : s>number? ( addr u -- d flag )
    -1 dpl !  45 prefix? >r
    39 prefix? if character? else take-radix radix !  45 prefix? r> xor >r  unsigned? then
