@@ -59,6 +59,8 @@ const HORIZON: f32 = 4e9;
 pub const FIRST_REVIEW: u32 = 48;
 /// Baseline code is given up when its exits have cost this many compilations more than it has saved.
 pub const MAX_WASTE: f32 = 8.0;
+/// A baseline job that yields no code is charged this many times, as more of its kind are likely to follow.
+pub const FAILURE: f32 = 8.0;
 /// The most that one wrong guess is blamed for. A longer stay in the interpreter is some other place's.
 pub const MAX_BLAME: f32 = 10_000.0;
 

@@ -12,7 +12,7 @@ use bootlace_runtime::code::BlockId;
 use super::worker::worker;
 use crate::compiler::region::{Node, Request};
 use crate::compiler::{self, Job, Setback};
-use crate::cost::Payer;
+use crate::cost::{self, Payer};
 use crate::store::library::{Artefact, Library};
 use crate::{Delivery, Options};
 
@@ -31,6 +31,8 @@ pub struct Finished {
     pub request: Request,
     /// The blocks that the job held.
     pub blocks: Vec<BlockId>,
+    /// The time that the cost model gives it.
+    pub price: f32,
     /// The region, which is in the library by now, and its listing.
     pub result: Result<(Arc<Artefact>, Option<String>), Failure>,
     pub time: Duration,
@@ -55,6 +57,12 @@ pub fn blocks(job: &Job) -> Vec<BlockId> {
     blocks
 }
 
+/// The time that the cost model gives a job.
+pub fn price(job: &Job) -> f32 {
+    let weight = job.nodes.iter().map(Node::extent).sum::<usize>() as u32 * cost::EXTENT_WEIGHT;
+    cost::compiler(job.request.baseline).time_for_weight(weight)
+}
+
 fn finish(job: Job, blocks: Vec<BlockId>, library: &Library, options: &Options) -> Finished {
     let started = Instant::now();
     let result = contain(|| {
@@ -67,7 +75,7 @@ fn finish(job: Job, blocks: Vec<BlockId>, library: &Library, options: &Options) 
         }
         Ok((artefact, listing))
     });
-    Finished { request: job.request, blocks, result, time: started.elapsed() }
+    Finished { request: job.request, blocks, price: price(&job), result, time: started.elapsed() }
 }
 
 #[derive(Default)]

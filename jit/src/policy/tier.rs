@@ -16,7 +16,7 @@ use super::report::{self, Report};
 use super::site::{Occupant, Site, Sites};
 use crate::compiler::assumptions::{Broken, Survey};
 use crate::compiler::exit::Reason;
-use crate::compiler::region::{Node, Request};
+use crate::compiler::region::Request;
 use crate::compiler::{Job, Setback};
 use crate::cost::{self, Account, Payer};
 use crate::store::installed::{Cause, Change, Installed, Outcome, Refusal};
@@ -126,9 +126,7 @@ impl Jit {
             self.report.stats.compile_time += started.elapsed();
             let job = job?;
             // The price was only an estimate, and the rest of it is charged now.
-            let weight =
-                job.nodes.iter().map(Node::extent).sum::<usize>() as u32 * cost::EXTENT_WEIGHT;
-            let price = payer.part(cost::compiler(request.baseline).time_for_weight(weight));
+            let price = payer.part(queue::price(&job));
             self.account.spent += f64::from((price - paid).max(0.0));
             let mut blocks = queue::blocks(&job);
             blocks.extend(blocks.binary_search(&root).is_err().then_some(root));
@@ -148,7 +146,7 @@ impl Jit {
 
     /// Installs the regions that have arrived.
     pub(super) fn collect(&mut self, guest: &mut Guest) {
-        while let Some(Finished { request, blocks, result, time }) = self.queue.collect() {
+        while let Some(Finished { request, blocks, price, result, time }) = self.queue.collect() {
             self.report.stats.compile_time += time;
             for block in blocks {
                 self.sites[block].jobs = self.sites[block].jobs.saturating_sub(1);
@@ -159,7 +157,12 @@ impl Jit {
             }
             match result {
                 Ok((artefact, listing)) => _ = self.install(guest, &artefact, false, listing),
-                Err(failure) => self.fail(guest, request, failure),
+                Err(failure) => {
+                    if request.baseline {
+                        self.account.spent += f64::from(cost::FAILURE * price);
+                    }
+                    self.fail(guest, request, failure);
+                }
             }
         }
     }
