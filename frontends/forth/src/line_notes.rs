@@ -9,6 +9,8 @@ use crate::unclosed::Unclosed;
 
 /// The most comments and strings that are noted as not closed. The last is always the latest.
 const MAX_UNCLOSED: usize = 50;
+/// The most words after a token that are searched for a definition.
+const MAX_WORDS: usize = 1 << 15;
 
 #[derive(Clone, Debug, Default)]
 pub struct LineNotes {
@@ -53,7 +55,7 @@ impl LineNotes {
         };
         let mut words: Vec<_> = line.words_before().collect();
         words.reverse();
-        words.extend([line.clone()].into_iter().chain(line.words_after()));
+        words.extend([line.clone()].into_iter().chain(line.words_after().take(MAX_WORDS)));
         if word.name.is_empty() {
             return words.into_iter().rfind(|word| word.is(":noname"));
         }

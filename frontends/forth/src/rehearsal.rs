@@ -57,8 +57,8 @@ pub struct Recovery {
     doubtful: HashSet<Vec<u8>>,
     /// The header of the last definition that a word was left out of.
     damaged: Option<u64>,
-    /// Whether a line has been skipped, which may have opened a definition.
-    has_skipped_line: bool,
+    /// The newest header when a line was last skipped. That line may have opened a definition.
+    skipped_after: Option<u64>,
     restarts: u32,
 }
 
@@ -75,7 +75,7 @@ impl Recovery {
             && uncaught(guest).is_none_or(|error| match error.code {
                 UNDEFINED => !error.subject().is_some_and(is_doubtful),
                 MISMATCH => !(self.damaged.is_some() && is_damaged()),
-                COMPILE_ONLY => !self.has_skipped_line,
+                COMPILE_ONLY => self.skipped_after != Some(Cell::Latest.get(&guest.state)),
                 _ => true,
             })
     }
@@ -100,7 +100,7 @@ impl Recovery {
         let word = system_word(memory::from(state, ORIGIN), "carry-on").ok_or(lost)?;
 
         let state = &mut guest.state;
-        let kept = if skip == Skip::Word { state.depth(DATA) - Uncaught::CELLS } else { 0 };
+        let kept = if skip == Skip::Word { state.depth(DATA) } else { 0 }.saturating_sub(Uncaught::CELLS);
         let restarted = state.set_depth(RETURNS, depth).and_then(|()| state.set_depth(DATA, kept));
         restarted.and_then(|()| state.push(DATA, skip as u64)).map_err(|_| lost)?;
         Loaded::of_mut(&mut *guest.frontend).host.uncaught = None;
@@ -133,9 +133,7 @@ impl Recovery {
                 }
                 doubt(word.content());
             }
-            // The words that open a definition end in a colon.
-            self.has_skipped_line |= token.content().ends_with(b":")
-                || token.words_after().any(|word| word.content().ends_with(b":"));
+            self.skipped_after = Some(Cell::Latest.get(&guest.state));
         }
         self.damaged = open.filter(|_| skip == Skip::Word).map(|word| word.address);
         Ok(skip)

@@ -95,6 +95,7 @@ fn a_check_lists_each_mistake_once_and_none_of_their_consequences() {
         (": a .\"x y\" ;\n: b dup;\n: c a b oops ;", &[1, 2, 3]),
         ("size constant n\ncreate t n cells allot\n: f t n oops ;", &[1, 3]),
         ("1 if\n: f {: x :} y x ;\n: g x", &[1, 2, 3, 3]),
+        ("square\n dup if * then\n;\n: f ;\nthen", &[1, 5]),
         ("oops\ndrop drop 0 @\n: f frob ;", &[1, 3]),
     ] {
         assert_eq!(errors(text), (lines.to_vec(), None), "{text}");
