@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::debug::Probes;
-use crate::ir::{Block, Builder, Pc, Terminator, verify};
+use crate::fuel::Pace;
+use crate::ir::{Block, Builder, Inst, Pc, Terminator, verify};
 use crate::layout::overlap;
 use crate::profile::Profile;
 use crate::{Arrival, Frontend, Offer, State};
@@ -60,6 +61,16 @@ pub enum Event {
 /// The addresses in one bucket of the index.
 const BUCKET: u64 = 256;
 
+/// The bytes that decoded blocks may take before all are dropped.
+const BUDGET: usize = 256 << 20;
+
+/// An estimate of the host's memory that a decoded block takes, with its places in the indices.
+fn size_of_block(block: &Block) -> usize {
+    let steps =
+        block.insts.capacity() * size_of::<Inst>() + block.origins.capacity() * size_of::<Pc>();
+    steps + size_of::<Block>() + 2 * size_of::<Entry>()
+}
+
 /// Every block that is decoded and still true to memory.
 #[derive(Debug, Default)]
 pub struct Code {
@@ -77,6 +88,10 @@ pub struct Code {
     pub(crate) changes: Vec<Event>,
     /// What a debugger has added to the front end's blocks.
     probes: Option<Box<Probes>>,
+    /// The bytes that the blocks take.
+    size: usize,
+    /// What a test has put in place of [`BUDGET`].
+    pub budget: Option<usize>,
 }
 
 fn buckets(addresses: &Range<u64>) -> Range<u64> {
@@ -158,11 +173,29 @@ impl Code {
         self.probes = Some(Box::new(probes));
         for (pc, id) in self.by_start.clone() {
             if *self.entry(id).block != self.decode(pc, frontend, state) {
-                self.remove(id, state);
-                // The guest has not rewritten it, so the tier has no reason to shun it.
-                self.rewrites.remove(&pc);
+                self.forget(pc, id, state);
             }
         }
+    }
+
+    fn is_over_budget(&self) -> bool {
+        self.size > self.budget.unwrap_or(BUDGET)
+    }
+
+    /// Drops every block if they take too much memory, as a huge program's do even if each runs only
+    /// once. Those that are still in use are decoded again.
+    pub(crate) fn keep_budget(&mut self, state: &mut State) {
+        if self.is_over_budget() {
+            for (pc, id) in self.by_start.clone() {
+                self.forget(pc, id, state);
+            }
+        }
+    }
+
+    /// Drops a block that the guest has not rewritten, so that the tier has no reason to shun it.
+    fn forget(&mut self, pc: Pc, id: BlockId, state: &mut State) {
+        self.remove(id, state);
+        self.rewrites.remove(&pc);
     }
 
     #[cold]
@@ -180,6 +213,11 @@ impl Code {
             self.return_sites.insert(next.0);
         }
         self.by_start.insert(block.start, id);
+        self.size += size_of_block(&block);
+        if self.is_over_budget() {
+            // The machine's loop then comes to `keep_budget` before the next block.
+            state.work += Pace::WORK;
+        }
         let rewrites = self.rewrites.get(&block.start).copied().unwrap_or(0);
         let (block, profile) = (Arc::new(block), Profile::default());
         let entry =
@@ -244,6 +282,7 @@ impl Code {
     fn remove(&mut self, id: BlockId, state: &mut State) {
         let block = Arc::clone(&self.entry(id).block);
         self.by_start.remove(&block.start);
+        self.size -= size_of_block(&block);
         self.rewrites.insert(block.start, self.entry(id).rewrites.saturating_add(1));
         for bucket in block.reads.iter().flat_map(buckets) {
             if let Some(ids) = self.by_bucket.get_mut(&bucket) {

@@ -360,6 +360,7 @@ impl Run<'_> {
     #[cold]
     fn look_up(&mut self) -> Result<(), Stop> {
         self.guest.state.work = 0;
+        self.guest.code.keep_budget(&mut self.guest.state);
         self.traces.catch_up(self.guest);
         if self.metered {
             self.guest.state.flush(self.device)?;

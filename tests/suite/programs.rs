@@ -107,3 +107,29 @@ fn compare(run: &Finished, output: &[u8], diagnostic: Option<&str>) -> Result<()
     }
     Ok(())
 }
+
+#[test]
+fn dropping_all_decoded_code_again_and_again_changes_no_result_and_no_fuel() {
+    use bootlace::{Engine, Instance, Module, Strategy};
+
+    for example in ["zerostrap/hello.zs", "comun/primes.cmn", "forth/infix.fth", "basic/primes.bas"]
+    {
+        let path = repository("examples").join(example);
+        let (name, language) = (path.to_str().unwrap(), Language::from_path(&path).unwrap());
+        let outcome = |strategy, budget| {
+            let engine = Engine::new(strategy).grant_all_files();
+            let module = Module::new(&engine, language, name, fs::read(name).unwrap()).unwrap();
+            let (mut instance, mut output) = (Instance::new(&module).unwrap(), Vec::new());
+            instance.guest_mut().code.budget = budget;
+            instance.set_fuel(Some(30_000));
+            let ended = instance.run_with(&b""[..], &mut output).is_ok();
+            (output, ended, instance.fuel(), instance.guest().code.ranges().count())
+        };
+        let (output, ended, fuel, _) = outcome(Strategy::Interpreter, None);
+        for strategy in [Strategy::Interpreter, Strategy::Auto] {
+            let small = outcome(strategy, Some(4000));
+            assert_eq!((&small.0, small.1, small.2), (&output, ended, fuel), "{example}");
+            assert!(small.3 < 40, "{example} keeps {} blocks", small.3);
+        }
+    }
+}

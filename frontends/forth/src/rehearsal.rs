@@ -100,7 +100,8 @@ impl Recovery {
         let word = system_word(memory::from(state, ORIGIN), "carry-on").ok_or(lost)?;
 
         let state = &mut guest.state;
-        let kept = if skip == Skip::Word { state.depth(DATA) } else { 0 }.saturating_sub(Uncaught::CELLS);
+        let kept =
+            if skip == Skip::Word { state.depth(DATA) } else { 0 }.saturating_sub(Uncaught::CELLS);
         let restarted = state.set_depth(RETURNS, depth).and_then(|()| state.set_depth(DATA, kept));
         restarted.and_then(|()| state.push(DATA, skip as u64)).map_err(|_| lost)?;
         Loaded::of_mut(&mut *guest.frontend).host.uncaught = None;

@@ -4,6 +4,8 @@
 //! addresses lie in lines that the host has given, so the host turns the marks into places in a
 //! text before it gives another line.
 
+use std::sync::Arc;
+
 use bootlace_forth_machine::memory::{self, CELL};
 use bootlace_forth_machine::{Cell, Header, MARKS};
 use bootlace_runtime::State;
@@ -18,7 +20,26 @@ pub struct SourceMap {
     /// The lines in memory, by rising address.
     lines: Vec<(u64, Span)>,
     /// The token that the code from each address on came from, by rising address.
-    code: Vec<(u64, Option<Span>)>,
+    code: Vec<Mark>,
+}
+
+/// An address of code and the start of a word. A program has one for each token that it compiles.
+#[derive(Clone, Debug)]
+struct Mark {
+    address: u32,
+    start: u32,
+    text: Option<Arc<Text>>,
+}
+
+impl Mark {
+    fn new(address: u64, token: Option<Span>) -> Self {
+        let start = token.as_ref().map_or(0, |token| token.bytes.start as u32);
+        Self { address: address as u32, start, text: token.map(|token| token.text) }
+    }
+
+    fn unpack(&self) -> (u64, Option<Span>) {
+        (self.address.into(), self.text.clone().map(|text| Span::word(text, self.start as usize)))
+    }
 }
 
 impl SourceMap {
@@ -65,17 +86,17 @@ impl SourceMap {
     pub fn take_marks(&mut self, state: &mut State) {
         for (address, token) in self.pending(state).collect::<Vec<_>>() {
             // Code at or after this address has been given back, or was never laid down.
-            while self.code.pop_if(|mark| mark.0 >= address).is_some() {}
-            self.code.push((address, token));
+            while self.code.pop_if(|mark| u64::from(mark.address) >= address).is_some() {}
+            self.code.push(Mark::new(address, token));
         }
         Cell::Marks.set(state, 0);
     }
 
     /// The token that the code at `address` came from, if it was marked at or after `floor`.
     pub fn code(&self, address: u64, floor: u64, state: &State) -> Option<Span> {
-        let taken = self.code[..self.code.partition_point(|mark| mark.0 <= address)].last();
+        let taken = self.code.partition_point(|mark| u64::from(mark.address) <= address);
         let newest = self.pending(state).filter(|mark| mark.0 <= address).last();
-        let (start, token) = newest.or_else(|| taken.cloned())?;
+        let (start, token) = newest.or_else(|| self.code[..taken].last().map(Mark::unpack))?;
         token.filter(|_| start >= floor)
     }
 }

@@ -40,6 +40,12 @@ fn is_blank(byte: &u8) -> bool {
 }
 
 impl Span {
+    /// The word that starts at an offset in a text.
+    pub fn word(text: Arc<Text>, start: usize) -> Self {
+        let len = text.source.text()[start..].iter().take_while(|byte| !is_blank(byte)).count();
+        Self { text, bytes: start..start + len }
+    }
+
     pub fn content(&self) -> &[u8] {
         &self.text.source.text()[self.bytes.clone()]
     }

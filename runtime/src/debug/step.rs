@@ -36,6 +36,7 @@ impl Guest {
         let (mut arrival, mut blocks) = (Arrival::Outside, 0_u64);
         loop {
             limits.draw(1)?;
+            self.code.keep_budget(&mut self.state);
             blocks += 1;
             if blocks.is_multiple_of(TICK) && device.wants_ticks() {
                 device.tick(&self.state)?;
