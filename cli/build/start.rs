@@ -60,8 +60,7 @@ pub fn check(payload: &Payload) -> Result<(), Failure> {
 /// Runs the program as its executable will, and gives the native code that this makes.
 pub fn precompile(payload: &Payload, args: Vec<Vec<u8>>) -> Result<Vec<u8>, Failure> {
     let runner = runner(payload, "");
-    // What a second thread had not finished by the end would be lost.
-    let module = module(payload, runner.options.uncached_engine().background_compiler(false))?;
+    let module = module(payload, runner.options.uncached_engine())?;
     let ran = runner.run(&module, args, Deadline::start(None));
     ran.map_err(|failure| failure.note("this was the run of --precompile, so nothing was built"))?;
     Ok(module.export_code().unwrap_or_default())
