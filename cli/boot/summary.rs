@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use bootlace_bootgen::{Console, Image, Part};
+use bootlace_runtime::source::printable;
 
 use crate::output;
 
@@ -25,7 +26,7 @@ pub fn describe(image: &Image, path: &Path, qemu: &str, console: Console) -> Str
 
 /// The value of QEMU's `-drive`, in which a comma is doubled and `NAME:` would be a protocol.
 fn drive(path: &Path) -> String {
-    let name = path.display().to_string().replace(',', ",,");
+    let name = printable(path.as_os_str().as_encoded_bytes()).replace(',', ",,");
     let folder = if path.is_relative() && name.contains(':') { "./" } else { "" };
     format!("format=raw,file={folder}{name}")
 }

@@ -1,6 +1,6 @@
 //! What the messages of every language have in common.
 
-use crate::support::{ENGINES, Scratch, finish};
+use crate::support::{ENGINES, Scratch, Tmux, finish};
 
 #[test]
 fn a_check_lists_every_error_of_basic_in_the_order_of_the_file() {
@@ -52,6 +52,8 @@ fn control_characters_in_the_name_of_a_file_are_never_written() {
             assert!(!written.contains(|c: char| c.is_control() && c != '\n'), "{written:?}");
         }
     }
+    let disk = finish(scratch.command("boot --lang basic -o").arg(stem), "").success();
+    assert!(!String::from_utf8(disk).unwrap().contains(['\x1b', '\r', '\u{9b}']));
     finish(scratch.command("run").arg("no\nsuch\x1b.zs"), "")
         .expect(2, "no\u{fffd}such\u{fffd}.zs");
 }
@@ -128,4 +130,20 @@ fn a_run_of_basic_shows_the_warnings_that_may_explain_its_failure() {
     run.expect(1, "a.bas:2:6");
     assert!(run.stderr.starts_with("warning: ") && !run.stderr.contains("a.bas:1:"));
     Scratch::with("a.bas", text.replace('/', "+")).run("run a.bas").success();
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn ctrl_c_at_a_terminal_shows_the_place_with_no_option() {
+    for text in [SPINS, &SPINS.replace("begin again", "key")] {
+        let scratch = Scratch::with("a.fth", text);
+        let script = "trap : INT; bootlace a.fth; echo status $?; stty -a";
+        let tmux = Tmux::start(&scratch.path(""), (80, 40), script);
+        tmux.wait_for("go");
+        tmux.keys(&["C-c"]);
+        let screen = tmux.wait_for("icanon");
+        for text in ["in `spin`, called at a.fth:2:8", "status 130", " icanon"] {
+            assert!(screen.contains(text), "{screen}");
+        }
+    }
 }
