@@ -109,18 +109,33 @@ pub(super) fn show(
         Stage::Assembly if job.request.baseline => {
             let (code, _) =
                 baseline::assemble(&region.function, convention(job)).ok_or("too large")?;
-            let capstone = isa.to_capstone().map_err(|error| failed(&error))?;
-            let instructions =
-                capstone.disasm_all(&code.bytes, 0).map_err(|error| failed(&error))?;
+            let instructions = disassemble(&code.bytes, isa).map_err(|error| failed(&error))?;
             Ok(format!("; baseline code\n{instructions}"))
         }
         Stage::Assembly => {
             let mut context = Context::for_function(lowered());
+            context.set_disasm(cfg!(not(feature = "disassembler")));
             let compiled = context
                 .compile(isa, &mut ControlPlane::default())
                 .map_err(|error| failed(&error.inner))?;
-            let capstone = isa.to_capstone().map_err(|error| failed(&error))?;
-            compiled.disassemble(None, &capstone).map_err(|error| failed(&error))
+            #[cfg(feature = "disassembler")]
+            return compiled
+                .disassemble(None, &isa.to_capstone().map_err(|error| failed(&error))?)
+                .map_err(|error| failed(&error));
+            #[cfg(not(feature = "disassembler"))]
+            Ok(compiled.vcode.clone().unwrap_or_default())
         }
     }
+}
+
+#[cfg(feature = "disassembler")]
+fn disassemble(code: &[u8], isa: &dyn TargetIsa) -> Result<String, String> {
+    let capstone = isa.to_capstone().map_err(|error| error.to_string())?;
+    capstone.disasm_all(code, 0).map(|all| all.to_string()).map_err(|error| error.to_string())
+}
+
+/// The baseline compiler has no text of its own, so this gives the bytes.
+#[cfg(not(feature = "disassembler"))]
+fn disassemble(code: &[u8], _isa: &dyn TargetIsa) -> Result<String, String> {
+    Ok(code.chunks(16).map(|line| format!("{line:02x?}\n")).collect())
 }
