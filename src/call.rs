@@ -3,30 +3,62 @@
 //! A call is a run that starts at the function with [`Pc::HOST`] as its return address. So it is
 //! limited, stopped and taken up again like any other run.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use bootlace_runtime::ir::{Pc, StackId};
 use bootlace_runtime::source::printable;
 use bootlace_runtime::{Fault, FaultKind, Guest};
 
 use crate::console::Stdio;
+use crate::floor::Floor;
+use crate::host::Context;
 use crate::instance::Phase;
-use crate::{Console, Error, Instance, Trap, cells};
+use crate::port::{Port, Refused, Strings};
+use crate::{Console, Error, FromGuest, Instance, Language, ToGuest, Trap, cells};
 
 /// A guest's macro, function, word or subroutine, found by [`Instance::function`]. Calling it
-/// spares the search for its name. It belongs to that one instance.
+/// spares the search for its name. It belongs to that one instance, or to all the instances of a
+/// snapshot if [`crate::Snapshot::function`] has found it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Function {
-    instance: u64,
-    entry: Pc,
+    pub(crate) owner: u64,
+    pub(crate) entry: Pc,
+}
+
+/// For the C library, whose handles are plain values. Any value is safe to call.
+#[doc(hidden)]
+impl Function {
+    pub fn to_raw(self) -> [u64; 2] {
+        [self.owner, self.entry.0]
+    }
+
+    pub fn from_raw([owner, entry]: [u64; 2]) -> Self {
+        Self { owner, entry: Pc(entry) }
+    }
+}
+
+/// The numbers that tell an instance's functions from those of any other.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Owner {
+    pub instance: u64,
+    /// That of the snapshot that it has started from, or else its own.
+    pub origin: u64,
+}
+
+impl Owner {
+    pub fn new() -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(1);
+        let instance = MADE.fetch_add(1, Ordering::Relaxed);
+        Self { instance, origin: instance }
+    }
 }
 
 /// What became of an instance's latest call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LastCall {
     None,
-    /// It has not returned. Its arguments lay on this many cells.
-    Open {
-        base: u64,
-    },
+    /// It has started at this address, and has not returned.
+    Open(Pc),
     Returned,
 }
 
@@ -35,44 +67,83 @@ pub trait Callee: sealed::Sealed {}
 
 impl<T: sealed::Sealed> Callee for T {}
 
-mod sealed {
-    use super::{Error, Function, Instance};
+pub(crate) mod sealed {
+    use super::{Context, Error, Function, Guest};
+
+    /// Where functions are looked for.
+    #[derive(Clone, Copy)]
+    pub struct Scope<'a> {
+        pub(crate) guest: &'a Guest,
+        pub(crate) context: &'a Context,
+        pub(crate) is_fresh: bool,
+    }
 
     pub trait Sealed {
-        fn find(self, instance: &Instance) -> Result<Function, Error>;
+        fn find(self, scope: Scope<'_>) -> Result<Function, Error>;
     }
 
     impl<T: AsRef<str> + ?Sized> Sealed for &T {
-        fn find(self, instance: &Instance) -> Result<Function, Error> {
-            instance.function(self.as_ref())
+        fn find(self, scope: Scope<'_>) -> Result<Function, Error> {
+            scope.function(self.as_ref())
         }
     }
 
     impl Sealed for Function {
         #[inline]
-        fn find(self, _instance: &Instance) -> Result<Function, Error> {
-            Ok(self)
+        fn find(self, scope: Scope<'_>) -> Result<Function, Error> {
+            let owner = scope.context.owner;
+            match self.owner == owner.instance || self.owner == owner.origin {
+                true => Ok(self),
+                false => Err(Error::Setup("the function belongs to another instance".into())),
+            }
         }
     }
 }
 
-impl Instance {
-    /// Finds a zerostrap macro, a comun function or a Forth word by its name, or a BASIC subroutine
-    /// by its line number.
-    pub fn function(&self, name: &str) -> Result<Function, Error> {
-        let guest = &self.machine.guest;
-        match guest.frontend.function(name, &guest.state) {
-            Some(entry) => Ok(Function { instance: self.id, entry }),
+impl sealed::Scope<'_> {
+    pub(crate) fn function(self, name: &str) -> Result<Function, Error> {
+        match self.guest.frontend.function(name, &self.guest.state) {
+            Some(entry) => Ok(Function { owner: self.context.owner.instance, entry }),
             None => Err(self.undefined("function", name)),
         }
     }
 
-    pub(crate) fn undefined(&self, what: &str, name: &str) -> Error {
+    pub(crate) fn function_at(self, token: i64) -> Result<Function, Error> {
+        let Context { language, owner, .. } = *self.context;
+        if language != Language::Forth {
+            return Err(Error::Setup(format!("{} has no execution tokens", language.name())));
+        }
+        match cells::range(self.guest).contains(&(token as u64)) {
+            true => Ok(Function { owner: owner.instance, entry: Pc(token as u64) }),
+            false => Err(Error::Access(format!("{token} is not an execution token"))),
+        }
+    }
+
+    pub(crate) fn undefined(self, what: &str, name: &str) -> Error {
         let name = printable(name.as_bytes());
-        Error::Access(match self.phase {
-            Phase::Fresh => format!("the program has no {what} `{name}`, or has to run first"),
-            _ => format!("the program has no {what} `{name}`"),
+        Error::Access(match self.is_fresh {
+            true => format!("the program has no {what} `{name}`, or has to run first"),
+            false => format!("the program has no {what} `{name}`"),
         })
+    }
+}
+
+impl Instance {
+    #[inline]
+    pub(crate) fn scope(&self) -> sealed::Scope<'_> {
+        let is_fresh = self.phase == Phase::Fresh;
+        sealed::Scope { guest: &self.machine.guest, context: &self.context, is_fresh }
+    }
+
+    /// Finds a zerostrap macro, a comun function or a Forth word by its name, or a BASIC subroutine
+    /// by its line number.
+    pub fn function(&self, name: &str) -> Result<Function, Error> {
+        self.scope().function(name)
+    }
+
+    /// The word behind an execution token that a Forth guest has handed over.
+    pub fn function_at(&self, token: i64) -> Result<Function, Error> {
+        self.scope().function_at(token)
     }
 
     /// Calls a function on the process's standard input and output. It must leave exactly `R`
@@ -95,14 +166,11 @@ impl Instance {
         args: [i64; A],
     ) -> Result<[i64; R], Error> {
         let results = self.call_on(&mut Stdio, function, &args)?;
-        let count = results.len();
-        results.try_into().map_err(|_| {
-            Error::Access(format!("the number of the call's results is {count}, not {R}"))
-        })
+        results.try_into().map_err(|_| miscounted("results", results.len() as u64, R))
     }
 
     /// Pushes `args`, calls a function, and gives the cells that it leaves in their place. In both
-    /// lists the top of the stack is last.
+    /// lists the top of the stack is last. A function that takes more cells than it is given traps.
     ///
     /// The program must have been run first, because its top level makes what its functions need.
     /// If a limit stops the call, running the instance goes on with it, and [`Self::results`] then
@@ -115,17 +183,78 @@ impl Instance {
         function: impl Callee,
         args: &[i64],
     ) -> Result<&[i64], Error> {
-        let function = function.find(self)?;
-        if function.instance != self.id {
-            return Err(Error::Setup("the function belongs to another instance".into()));
-        }
+        let function = function.find(self.scope())?;
         self.check_started()?;
         self.call_at(console, function.entry, args)
+    }
+
+    /// As [`Self::call`], with arguments and results that may also be floats, strings or bytes.
+    ///
+    /// ```
+    /// use bootlace::{Engine, Instance, Language, Module};
+    ///
+    /// let script = ": halves ( addr u -- addr u ) ( F: r -- r )  2/  2e f/ ;";
+    /// let mut instance = Instance::new(&Module::new(&Engine::default(), Language::Forth, "a", script)?)?;
+    /// instance.run()?;
+    /// let (text, number): (String, f64) = instance.invoke("halves", ("bootlace", 5.0))?;
+    /// assert_eq!((&*text, number), ("boot", 2.5));
+    /// # Ok::<(), bootlace::Error>(())
+    /// ```
+    pub fn invoke<R: FromGuest>(
+        &mut self,
+        function: impl Callee,
+        args: impl ToGuest,
+    ) -> Result<R, Error> {
+        self.invoke_on(&mut Stdio, function, args)
+    }
+
+    /// [`Self::invoke`] on a console.
+    pub fn invoke_on<R: FromGuest>(
+        &mut self,
+        console: &mut dyn Console,
+        function: impl Callee,
+        args: impl ToGuest,
+    ) -> Result<R, Error> {
+        self.invoke_by(console, function, args, |port| port.pop())
+    }
+
+    /// For the C library: [`Self::invoke_on`] with results whose types are known only at run time.
+    #[doc(hidden)]
+    pub fn invoke_by<R>(
+        &mut self,
+        console: &mut dyn Console,
+        function: impl Callee,
+        args: impl ToGuest,
+        take: impl FnOnce(&mut Port<'_>) -> Result<R, Refused>,
+    ) -> Result<R, Error> {
+        let function = function.find(self.scope())?;
+        self.check_started()?;
+        self.call_at(console, function.entry, &args)?;
+        self.results_by(take)
     }
 
     /// The results of the last call, once it has returned. Until then there are none.
     pub fn results(&self) -> &[i64] {
         &self.results
+    }
+
+    /// The same results as floats, strings or bytes, such as after [`Self::eval`].
+    pub fn results_as<R: FromGuest>(&mut self) -> Result<R, Error> {
+        self.results_by(|port| port.pop())
+    }
+
+    /// For the C library: [`Self::results_as`] for types that are known only at run time.
+    #[doc(hidden)]
+    pub fn results_by<R>(
+        &mut self,
+        take: impl FnOnce(&mut Port<'_>) -> Result<R, Refused>,
+    ) -> Result<R, Error> {
+        match (&self.floor, self.last_call) {
+            (Some(floor), LastCall::Returned) => {
+                floor.results(&mut self.machine.guest, &mut self.context, take)
+            }
+            _ => Err(Error::Access("no call has returned".into())),
+        }
     }
 
     #[inline]
@@ -136,29 +265,37 @@ impl Instance {
         }
     }
 
+    #[inline]
     pub(crate) fn call_at(
         &mut self,
         console: &mut dyn Console,
         entry: Pc,
-        args: &[i64],
+        args: &(impl ToGuest + ?Sized),
     ) -> Result<&[i64], Error> {
-        self.start(entry, args).map_err(cells::refused)?;
+        let has_returned = self.clear(entry);
+        Port::for_arguments(&mut self.machine.guest, &mut self.context).push(args)?;
+        self.start(entry, has_returned).map_err(cells::refused)?;
         self.run_on(console)?;
         Ok(&self.results)
     }
 
+    /// Gives up what the last call has left, and says whether that had returned.
     #[inline]
-    fn start(&mut self, mut entry: Pc, args: &[i64]) -> Result<(), Fault> {
-        let Guest { state, frontend, .. } = &mut self.machine.guest;
-        let base = match self.last_call {
-            LastCall::Open { base } => state.set_depth(StackId::DATA, base).map(|()| base)?,
-            _ => state.depth(StackId::DATA),
-        };
-        let last = std::mem::replace(&mut self.last_call, LastCall::Open { base });
+    fn clear(&mut self, entry: Pc) -> bool {
+        let guest = &mut self.machine.guest;
+        let last = std::mem::replace(&mut self.last_call, LastCall::Open(entry));
+        let floor = self.floor.get_or_insert_with(|| Floor::lay(guest));
+        floor.clear(&mut guest.state);
+        (self.context.guards, self.context.strings) = (floor.guards(), Strings::default());
         self.results.clear();
         self.phase = Phase::Ended;
-        cells::push(state, args)?;
-        if last != LastCall::Returned {
+        last == LastCall::Returned
+    }
+
+    #[inline]
+    fn start(&mut self, mut entry: Pc, has_returned: bool) -> Result<(), Fault> {
+        if !has_returned {
+            let Guest { state, frontend, .. } = &mut self.machine.guest;
             entry = frontend.reenter(entry, state)?;
         }
         self.machine.call(entry)?;
@@ -167,16 +304,22 @@ impl Instance {
     }
 
     /// Says what a halt means, and takes the results if it is the return from a call.
+    #[inline]
     pub(crate) fn halted(&mut self) -> Result<(), Error> {
         let guest = &mut self.machine.guest;
         match (self.last_call, guest.pc == Pc::HOST) {
-            (LastCall::Open { base }, true) => {
-                let count = guest.state.depth(StackId::DATA).saturating_sub(base);
+            (LastCall::Open(entry), true) if let Some(floor) = &self.floor => {
+                if !floor.is_intact(&mut guest.state) {
+                    return Err(Error::Trap(Trap::new(Floor::broken(guest, entry))));
+                }
+                let (state, width) = (&guest.state, cells::width(&guest.state));
+                let depths = (0..state.depth(StackId::DATA) - floor.guards().end).rev();
+                let cells = depths.map(|depth| state.peek(StackId::DATA, depth).unwrap_or(0));
+                self.results.extend(cells.map(|cell| width.signed(cell)));
                 self.last_call = LastCall::Returned;
-                self.results.resize(count as usize, 0);
-                cells::pop(&mut guest.state, &mut self.results).map_err(cells::refused)
+                Ok(())
             }
-            (LastCall::Open { .. }, false) => Err(Error::Exited),
+            (LastCall::Open(_), _) => Err(Error::Exited),
             (_, true) => Err(self.stray_return()),
             (_, false) => Ok(()),
         }
@@ -188,4 +331,9 @@ impl Instance {
         let fault = Fault::new(FaultKind::OutOfRange, message);
         Error::Trap(Trap::new(self.machine.guest.trap(fault, Pc::HOST)))
     }
+}
+
+#[cold]
+pub(crate) fn miscounted(what: &str, count: u64, expected: usize) -> Error {
+    Error::Access(format!("the number of the call's {what} is {count}, not {expected}"))
 }

@@ -3,8 +3,10 @@
 //! The host's cell is an `i64`. It is cut to the guest's width on the way in, and its sign is
 //! extended on the way out.
 
+use std::ops::Range;
+
 use bootlace_runtime::ir::{SpaceId, StackId, Width};
-use bootlace_runtime::{Fault, State};
+use bootlace_runtime::{Fault, Guest, State};
 
 use crate::Error;
 
@@ -17,12 +19,12 @@ pub(crate) fn refused(fault: Fault) -> Error {
 }
 
 #[inline]
-fn width(state: &State) -> Width {
+pub(crate) fn width(state: &State) -> Width {
     state.stacks()[StackId::DATA.index()].width
 }
 
 /// Undoes the sign extension of an address that was a cell with its top bit set.
-fn unsigned(state: &State, address: u64) -> u64 {
+pub(crate) fn unsigned(state: &State, address: u64) -> u64 {
     let width = width(state);
     if width.signed(address) as u64 == address { address & width.mask() } else { address }
 }
@@ -31,10 +33,21 @@ pub(crate) fn read(state: &mut State, address: u64, len: usize) -> Result<&[u8],
     state.bytes(MEMORY, unsigned(state, address), len as u64).map_err(refused)
 }
 
+pub(crate) fn slice(state: &mut State, address: u64, len: usize) -> Result<&mut [u8], Error> {
+    state.bytes_mut(MEMORY, unsigned(state, address), len as u64).map_err(refused)
+}
+
 pub(crate) fn write(state: &mut State, address: u64, bytes: &[u8]) -> Result<(), Error> {
-    let target = state.bytes_mut(MEMORY, unsigned(state, address), bytes.len() as u64);
-    target.map_err(refused)?.copy_from_slice(bytes);
-    Ok(())
+    slice(state, address, bytes.len()).map(|target| target.copy_from_slice(bytes))
+}
+
+pub(crate) fn range(guest: &Guest) -> Range<u64> {
+    guest.frontend.exchange(&guest.state).memory
+}
+
+pub(crate) fn size(guest: &Guest) -> u64 {
+    let addresses = range(guest);
+    (addresses.end - addresses.start) << guest.state.layout().space(MEMORY).shift
 }
 
 /// The place of the cell at an address of the guest's memory.
@@ -53,20 +66,4 @@ pub(crate) fn store(
     value: i64,
 ) -> Result<(), Error> {
     state.store(space, width(state), address, value as u64).map_err(refused)
-}
-
-/// Pushes `cells` on the data stack, the last on top.
-#[inline]
-pub(crate) fn push(state: &mut State, cells: &[i64]) -> Result<(), Fault> {
-    cells.iter().try_for_each(|&cell| state.push(StackId::DATA, cell as u64))
-}
-
-/// Pops the data stack into `cells`, the top last.
-#[inline]
-pub(crate) fn pop(state: &mut State, cells: &mut [i64]) -> Result<(), Fault> {
-    let width = width(state);
-    for cell in cells.iter_mut().rev() {
-        *cell = width.signed(state.pop(StackId::DATA)?);
-    }
-    Ok(())
 }

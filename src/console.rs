@@ -2,12 +2,12 @@
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use bootlace_runtime::{Device, DeviceStop, Served, State};
+use bootlace_runtime::{Device, DeviceStop, HostCall, HostFailure, State, Waiting};
 
 use crate::cells::MEMORY;
-use crate::host::{self, Data, Functions};
+use crate::host::{self, Context, Functions};
 
 /// A console's say in whether the run goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,7 +120,7 @@ impl Console for Stdio {
 pub(crate) struct Adapter<'a> {
     pub console: &'a mut dyn Console,
     pub functions: &'a Functions,
-    pub data: &'a mut Data,
+    pub context: &'a mut Context,
 }
 
 fn go_on<T>(flow: io::Result<Flow<T>>) -> Result<T, DeviceStop> {
@@ -159,7 +159,11 @@ impl Device for Adapter<'_> {
         go_on(self.console.tick(state.view(MEMORY)))
     }
 
-    fn call_host(&mut self, number: u32, state: &mut State) -> Served {
-        host::call(self, number, state)
+    fn time(&mut self) -> Option<SystemTime> {
+        self.context.clock.as_ref().map(|clock| clock())
+    }
+
+    fn call_host(&mut self, call: HostCall, machine: Waiting<'_>) -> Result<(), Box<HostFailure>> {
+        host::call(self, call, machine)
     }
 }

@@ -4,10 +4,10 @@ use std::path::{self, PathBuf};
 use std::sync::Arc;
 
 use bootlace_jit::{Delivery, Library, Options, Policy};
-use bootlace_runtime::{FileAccess, Tier, Tracing};
+use bootlace_runtime::{FileAccess, Folder, Tier, Tracing};
 
 use crate::host::Functions;
-use crate::{Caller, HostError, Language, Profiling};
+use crate::{Language, MemoryFiles, Profiling};
 
 /// The highest limit on an instance's native code.
 const MAX_CODE: usize = 1 << 30;
@@ -117,52 +117,29 @@ impl Engine {
         Self { tracing: runs.map_or(Tracing::Never, Tracing::After), ..self }
     }
 
-    /// Lets guests include and open the files under `folder`, and no others.
+    /// Lets guests include and open the files under `folder`, and no others. The folder is held open
+    /// from now on, so the grant moves neither with the working folder nor with a change of names.
     #[must_use]
-    pub fn grant_folder(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.files = FileAccess::Within(folder.into());
-        self
+    pub fn grant_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { files: FileAccess::within(Folder::new(folder.into()), false), ..self }
+    }
+
+    /// As [`Self::grant_folder`], but guests can change nothing there.
+    #[must_use]
+    pub fn grant_folder_read_only(self, folder: impl Into<PathBuf>) -> Self {
+        Self { files: FileAccess::within(Folder::new(folder.into()), true), ..self }
+    }
+
+    /// Lets guests include and open `files`, and none on disk.
+    #[must_use]
+    pub fn grant_files(self, files: &MemoryFiles) -> Self {
+        Self { files: files.access(), ..self }
     }
 
     /// Lets guests include and open any file that the process can.
     #[must_use]
     pub fn grant_all_files(mut self) -> Self {
         self.files = FileAccess::All;
-        self
-    }
-
-    /// Lets guests call `function` by `name`: as a zerostrap macro, a comun function or a Forth
-    /// word. A guest's own definition of the name wins, and so does a later one here.
-    ///
-    /// The function takes `A` cells from the guest's stack and leaves `R`, the top one last. An
-    /// error or a panic in it is a trap of the guest. All instances share what it captures, and
-    /// [`Caller::data`] is what each has for itself.
-    ///
-    /// ```
-    /// use bootlace::{Engine, Instance, Language, Module};
-    ///
-    /// let engine = Engine::default().function("tally", |caller, [n]| {
-    ///     let total = caller.data::<i64>()?;
-    ///     *total = total.checked_add(n).ok_or("the total is too large")?;
-    ///     Ok([])
-    /// });
-    /// let module = Module::new(&engine, Language::Comun, "a.cmn", "3 tally 4 tally")?;
-    /// let mut instance = Instance::new(&module)?;
-    /// instance.set_data(0_i64);
-    /// instance.run()?;
-    /// assert_eq!(*instance.data::<i64>()?, 7);
-    /// # Ok::<(), bootlace::Error>(())
-    /// ```
-    #[must_use]
-    pub fn function<const A: usize, const R: usize>(
-        mut self,
-        name: impl Into<String>,
-        function: impl Fn(&mut Caller<'_>, [i64; A]) -> Result<[i64; R], HostError>
-        + Send
-        + Sync
-        + 'static,
-    ) -> Self {
-        Arc::make_mut(&mut self.functions).define(name.into(), function);
         self
     }
 

@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use bootlace_runtime::{self as runtime, FaultKind};
 
+use crate::host::Cause;
+
 /// Why a program could not be read, or why its run ended early.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -193,6 +195,7 @@ pub struct Trap {
     pub frames: Vec<Frame>,
     /// How many outer entries of the call stack `frames` leaves out.
     pub omitted_frames: u64,
+    pub(crate) cause: Cause,
 }
 
 impl Trap {
@@ -207,7 +210,13 @@ impl Trap {
             FaultKind::Language => TrapKind::Language,
         };
         let frames = trap.frames.into_iter().map(Frame::new).collect();
-        Self { kind, message: trap.fault.message.clone(), frames, omitted_frames: trap.omitted }
+        Self {
+            kind,
+            message: trap.fault.message.clone(),
+            frames,
+            omitted_frames: trap.omitted,
+            cause: Cause::default(),
+        }
     }
 
     /// The innermost place that is known in the source.

@@ -37,6 +37,6 @@ impl Instance {
             .map_err(|diagnostic| Error::Compile(Diagnostic::new(diagnostic)))?;
         let entry =
             bootlace_forth::evaluator(&mut self.machine.guest, source).map_err(Error::Setup)?;
-        self.call_at(console, entry, &[])
+        self.call_at(console, entry, &())
     }
 }

@@ -4,15 +4,15 @@ use std::any::Any;
 use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
-use bootlace_runtime::{Device, Limits, Machine, Setup, Stop};
+use bootlace_runtime::{Device, Guest, Limits, Machine, Setup, Stop};
 
 use crate::call::LastCall;
 use crate::console::{Adapter, Stdio};
-use crate::host::{self, Data, Functions};
-use crate::{Console, Error, Frame, Language, Module, Streams, Trap};
+use crate::floor::Floor;
+use crate::host::Context;
+use crate::{Console, Error, Frame, Language, MemoryFiles, Module, Streams};
 
 /// The choices that are fixed when an instance is made.
 #[derive(Clone, Debug, Default)]
@@ -81,13 +81,13 @@ pub struct Instance {
     pub(crate) machine: Machine,
     pub(crate) limits: Limits,
     timeout: Option<Duration>,
-    functions: Arc<Functions>,
-    data: Data,
+    pub(crate) module: Module,
+    pub(crate) context: Context,
     pub(crate) phase: Phase,
-    /// Tells this instance's functions from those of any other.
-    pub(crate) id: u64,
     pub(crate) language: Language,
     pub(crate) last_call: LastCall,
+    /// What lies under the arguments of calls, from the first call on.
+    pub(crate) floor: Option<Floor>,
     pub(crate) results: Vec<i64>,
 }
 
@@ -99,32 +99,51 @@ impl Instance {
 
     /// Makes an instance.
     pub fn with_options(module: &Module, options: &InstanceOptions) -> Result<Self, Error> {
-        static MADE: AtomicU64 = AtomicU64::new(0);
-        let tier = module.engine.shared_tier(&module.library);
-        let mut machine = Machine::new(module.guest(options.setup.clone())?, tier);
+        Ok(Self::of(module, module.guest(options.setup.clone())?))
+    }
+
+    pub(crate) fn of(module: &Module, guest: Guest) -> Self {
+        let mut machine = Machine::new(guest, module.engine.shared_tier(&module.library));
         machine.set_tracing(module.engine.tracing);
-        Ok(Self {
+        Self {
             machine,
             limits: Limits::default(),
             timeout: None,
-            functions: Arc::clone(&module.engine.functions),
-            data: None,
+            module: module.clone(),
+            context: Context::new(module.language()),
             phase: Phase::Fresh,
-            id: MADE.fetch_add(1, Ordering::Relaxed),
             language: module.language(),
             last_call: LastCall::None,
+            floor: None,
             results: Vec::new(),
-        })
+        }
     }
 
     /// Gives the instance a value of the embedder's, for its host functions to use.
     pub fn set_data(&mut self, data: impl Any + Send) {
-        self.data = Some(Box::new(data));
+        self.context.data = Some(Box::new(data));
     }
 
     /// The value that [`Self::set_data`] was given, if it is a `T`.
     pub fn data<T: Any>(&mut self) -> Result<&mut T, Error> {
-        host::data(&mut self.data)
+        self.context.data()
+    }
+
+    /// Gives the guest the time from `clock` in place of the system's. Its sleep then takes no
+    /// time, and is added to what it reads. Time limits still follow the real clock.
+    pub fn set_clock(&mut self, clock: impl Fn() -> SystemTime + Send + Sync + 'static) {
+        self.context.clock = Some(Arc::new(clock));
+    }
+
+    /// Restarts the random numbers of Forth or BASIC, so that the same seed gives the same ones.
+    pub fn set_seed(&mut self, seed: u64) {
+        let Guest { frontend, state, .. } = &mut self.machine.guest;
+        frontend.set_seed(seed, state);
+    }
+
+    /// Lets this instance open `files`, in place of those that its engine grants.
+    pub fn set_files(&mut self, files: &MemoryFiles) {
+        self.machine.guest.frontend.set_files(files.access());
     }
 
     /// Sets how many blocks of IR may still run, or lifts the limit.
@@ -156,12 +175,17 @@ impl Instance {
     /// a limit has stopped. Once it has ended or failed it cannot run again, but can be called.
     pub fn run_on(&mut self, console: &mut dyn Console) -> Result<(), Error> {
         if self.phase == Phase::Ended {
-            return Err(Error::Setup("the program has already ended".into()));
+            return Err(Error::Setup(match self.context.is_cut_short {
+                true => "the run has ended inside a callback, so it cannot go on".into(),
+                false => "the program has already ended".into(),
+            }));
         }
         // A console that panics leaves the guest in the middle of a block.
-        self.phase = Phase::Ended;
+        (self.phase, self.context.is_cut_short) = (Phase::Ended, false);
         let result = self.resume(console);
-        if matches!(result, Err(Error::OutOfFuel | Error::TimedOut | Error::Interrupted)) {
+        if matches!(result, Err(Error::OutOfFuel | Error::TimedOut | Error::Interrupted))
+            && !self.context.is_cut_short
+        {
             self.phase = Phase::Stopped;
         }
         result
@@ -180,18 +204,17 @@ impl Instance {
         driver: impl FnOnce(&mut Machine, &mut dyn Device, &mut Limits) -> Stop,
     ) -> Result<(), Error> {
         self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let device = &mut Adapter { console, functions: &self.functions, data: &mut self.data };
+        let functions = &self.module.engine.functions;
+        let device = &mut Adapter { console, functions, context: &mut self.context };
         let stop = driver(&mut self.machine, device, &mut self.limits);
         let guest = &mut self.machine.guest;
         let flushed = guest.frontend.flush(&guest.state);
-        match stop {
+        let result = match stop {
             Stop::Halted => self.halted().and(flushed.map_err(Error::Io)),
-            Stop::Trapped(trap) => Err(Error::Trap(Trap::new(*trap))),
-            Stop::OutOfFuel => Err(Error::OutOfFuel),
-            Stop::TimedOut => Err(Error::TimedOut),
-            Stop::Interrupted => Err(Error::Interrupted),
-            Stop::Io(error) => Err(Error::Io(error)),
-        }
+            stop => Err(self.context.error(stop, guest)),
+        };
+        self.context.failure = None;
+        result
     }
 
     /// The place where the guest stands, such as where a limit stopped it.

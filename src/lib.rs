@@ -32,6 +32,8 @@ mod console;
 mod engine;
 mod error;
 mod eval;
+mod files;
+mod floor;
 mod forth;
 mod host;
 mod instance;
@@ -39,22 +41,30 @@ mod interrupt;
 mod languages;
 mod memory;
 mod module;
+mod port;
 mod profile;
 mod session;
+mod snapshot;
 mod tools;
+mod value;
 
 pub use call::{Callee, Function};
 pub use console::{Console, Flow, Streams};
 pub use engine::{Engine, Strategy};
 pub use error::{Diagnostic, Error, Frame, Position, Trap, TrapKind};
+pub use files::MemoryFiles;
 pub use forth::Dialect;
-pub use host::{Caller, HostError};
+pub use host::{Caller, HostError, Throw};
 pub use instance::{Instance, InstanceOptions, Stats};
 pub use interrupt::InterruptHandle;
 pub use languages::Language;
 pub use module::{Listing, Module};
+#[doc(hidden)]
+pub use port::{Port, Refused, Shape};
 pub use profile::{Profiling, Region};
 pub use session::Session;
+pub use snapshot::Snapshot;
+pub use value::{FromGuest, ToGuest, Value};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

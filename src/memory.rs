@@ -1,14 +1,33 @@
 //! An instance's memory and variables, between runs.
 
+use std::ops::Range;
+
 use bootlace_runtime::ir::SpaceId;
 
 use crate::{Error, Instance, cells};
 
 impl Instance {
+    /// The addresses of the guest's memory. Forth's do not start at 0, and BASIC has none.
+    pub fn memory_range(&self) -> Range<u64> {
+        cells::range(&self.machine.guest)
+    }
+
+    /// The bytes of the guest's memory. With the start of [`Self::memory_range`], it gives all of
+    /// memory as one slice.
+    pub fn memory_size(&self) -> u64 {
+        cells::size(&self.machine.guest)
+    }
+
     /// The `len` bytes of guest memory at `address`. comun's memory is environment 0, where an
     /// address names a cell of four bytes.
     pub fn read_memory(&mut self, address: u64, len: usize) -> Result<&[u8], Error> {
         cells::read(&mut self.machine.guest.state, address, len)
+    }
+
+    /// The same bytes, to be changed in place. Any code among them is decoded and compiled afresh,
+    /// so a host that does this often should ask only for the data.
+    pub fn memory_mut(&mut self, address: u64, len: usize) -> Result<&mut [u8], Error> {
+        cells::slice(&mut self.machine.guest.state, address, len)
     }
 
     /// Copies `bytes` to guest memory at `address`, all of them or none. They may replace code.
@@ -52,6 +71,9 @@ impl Instance {
 
     fn place(&self, name: &str) -> Result<(SpaceId, u64), Error> {
         let guest = &self.machine.guest;
-        guest.frontend.variable(name, &guest.state).ok_or_else(|| self.undefined("variable", name))
+        guest
+            .frontend
+            .variable(name, &guest.state)
+            .ok_or_else(|| self.scope().undefined("variable", name))
     }
 }

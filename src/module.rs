@@ -72,7 +72,8 @@ impl Module {
 
     /// Looks for errors and warnings as far as can be done with no effect. Beyond what
     /// [`Self::new`] and [`Self::warnings`] find, that loads Forth source for a limited time, with
-    /// no input, no output and no change to any file.
+    /// no input, no output and no change to any file. Host functions are not called: each takes its
+    /// arguments and leaves zeros.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         match self.forth_source() {
             Some(source) => source.check(),

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::call::LastCall;
+use crate::instance::Phase;
 use crate::{Console, Diagnostic, Error, Instance, InstanceOptions, Module};
 
 /// One line at a prompt, and what a language has to say of it besides an error.
@@ -30,6 +32,12 @@ pub(crate) trait Dialogue: Any + Send {
     /// Carries out a line. After an error the guest must stay where it stopped, so that the place
     /// can be reported: whatever brings it back to the prompt is done with the next line.
     fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error>;
+
+    /// Makes the instance show all that has been entered, as the embedder is about to use it.
+    fn lend(&mut self, _instance: &mut Instance) {}
+
+    /// Brings the guest back to its prompt, after the embedder has run or called it.
+    fn take_back(&mut self, _instance: &mut Instance) {}
 
     /// See [`Session::acknowledgement`].
     fn acknowledgement(&self, _instance: &Instance) -> &'static str {
@@ -66,6 +74,7 @@ pub struct Session {
     instance: Instance,
     pub(crate) dialogue: Box<dyn Dialogue>,
     warnings: Vec<Diagnostic>,
+    has_started: bool,
     ended: bool,
 }
 
@@ -78,7 +87,13 @@ impl Session {
             .prompt()
             .ok_or_else(|| Error::Setup(format!("{} has no prompt", language.name())))?;
         let instance = Instance::with_options(module, options)?;
-        Ok(Self { instance, dialogue: open(module), warnings: Vec::new(), ended: false })
+        Ok(Self {
+            instance,
+            dialogue: open(module),
+            warnings: Vec::new(),
+            has_started: false,
+            ended: false,
+        })
     }
 
     /// Carries out one line, which diagnostics place at line `number` of `<stdin>`. The session
@@ -92,6 +107,7 @@ impl Session {
         if self.ended {
             return Err(Error::Setup("the session has already ended".into()));
         }
+        self.take_back();
         let text = line.as_ref();
         let mut turn = Turn { text, number, console, warnings: Vec::new(), leaves: false };
         let result = self.dialogue.enter(&mut self.instance, &mut turn);
@@ -100,6 +116,21 @@ impl Session {
             Error::Io(error) if error.kind() == ErrorKind::Interrupted => Error::Interrupted,
             error => error,
         })
+    }
+
+    /// Undoes what the embedder's own runs and calls have done to the stacks.
+    fn take_back(&mut self) {
+        let instance = &mut self.instance;
+        let floor = instance.floor.take();
+        let was_driven = floor.is_some() || !(self.has_started || instance.phase == Phase::Fresh);
+        if let Some(floor) = floor {
+            floor.lift(&mut instance.machine.guest.state);
+        }
+        if was_driven {
+            self.dialogue.take_back(instance);
+        }
+        (instance.last_call, instance.context.guards) = (LastCall::None, 0..0);
+        (instance.phase, self.has_started) = (Phase::Ended, true);
     }
 
     /// What looked wrong in the last line.
@@ -120,7 +151,8 @@ impl Session {
     /// Drops what earlier lines have left open, such as a Forth definition, as an error would. It says
     /// whether there was any such thing.
     pub fn cancel(&mut self) -> bool {
-        self.dialogue.cancel(&mut self.instance)
+        // A call has already dropped it.
+        self.instance.floor.is_none() && self.dialogue.cancel(&mut self.instance)
     }
 
     /// Whether a line has asked to leave.
@@ -131,6 +163,13 @@ impl Session {
     /// The machine, as the last line left it.
     pub fn instance(&self) -> &Instance {
         &self.instance
+    }
+
+    /// The same machine, to be read, changed or called between lines. It can be called once a line
+    /// has been entered. A call keeps the prompt's stacks, but drops a definition that is open.
+    pub fn instance_mut(&mut self) -> &mut Instance {
+        self.dialogue.lend(&mut self.instance);
+        &mut self.instance
     }
 
     /// Sets how many blocks of IR may still run, or lifts the limit.

@@ -4,11 +4,11 @@
 //! leaves only the refills and the flushes to the interpreter.
 
 use std::io;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use crate::ir::Width;
 use crate::layout::{INPUT, OUTPUT, header};
-use crate::{Fault, Served, State};
+use crate::{Fault, HostCall, HostFailure, State, Waiting};
 
 /// Why a device ends the run.
 #[derive(Debug)]
@@ -59,9 +59,14 @@ pub trait Device {
         Ok(())
     }
 
-    /// Runs the function of the embedder that has this place in [`crate::Loader::functions`].
-    fn call_host(&mut self, number: u32, _state: &mut State) -> Served {
-        Fault::unsupplied(number).into()
+    /// The time, if the embedder supplies it in place of the system's.
+    fn time(&mut self) -> Option<SystemTime> {
+        None
+    }
+
+    /// Runs a function of the embedder.
+    fn call_host(&mut self, call: HostCall, _machine: Waiting<'_>) -> Result<(), Box<HostFailure>> {
+        Err(Box::new(HostFailure::Fault(Fault::unsupplied(call.number))))
     }
 }
 

@@ -2,12 +2,15 @@
 
 use std::any::Any;
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::debug::Symbols;
-use crate::ir::{Block, Pc, SpaceId};
+use crate::ir::{Block, Pc, SpaceId, StackId};
 use crate::source::Diagnostic;
-use crate::{Device, DeviceStop, Fault, FaultKind, FileAccess, Frame, Guest, State, Tier};
+use crate::{
+    Device, DeviceStop, Fault, FaultKind, FileAccess, Frame, Guest, HostCall, State, Tier,
+};
 
 /// What the user chose for one instance.
 #[derive(Clone, Debug, Default)]
@@ -65,6 +68,8 @@ pub enum Served {
     Next,
     /// The guest goes on elsewhere.
     Jump(Pc),
+    /// The machine calls a function of the embedder, and the guest goes on after that.
+    Host(HostCall),
     /// The program ends.
     Halt,
     /// The guest traps.
@@ -83,6 +88,22 @@ impl From<DeviceStop> for Served {
     fn from(stop: DeviceStop) -> Self {
         Self::Device(stop)
     }
+}
+
+/// Makes front ends that are all as one was at some moment.
+pub type Fork = Box<dyn Fn() -> Box<dyn Frontend> + Send + Sync>;
+
+/// Where the embedder and a guest exchange what does not fit a cell of the data stack.
+#[derive(Clone, Debug, Default)]
+pub struct Exchange {
+    /// The addresses of the first space that are the guest's memory.
+    pub memory: Range<u64>,
+    /// Those of them where the embedder may put strings.
+    pub buffer: Range<u64>,
+    /// Whether strings lie on the data stack instead, one byte in each cell.
+    pub stacks_strings: bool,
+    /// The stack of floats.
+    pub floats: Option<StackId>,
 }
 
 /// One instance's view of its language.
@@ -116,6 +137,22 @@ pub trait Frontend: Any + Send {
     fn variable(&self, _name: &str, _state: &State) -> Option<(SpaceId, u64)> {
         None
     }
+
+    /// Where values are exchanged with the embedder.
+    fn exchange(&self, _state: &State) -> Exchange {
+        Exchange::default()
+    }
+
+    /// Its part of a snapshot. An error says what it holds that cannot be copied.
+    fn fork(&self, _state: &State) -> Result<Fork, String> {
+        Err("this guest cannot be copied".into())
+    }
+
+    /// Restarts the guest's random numbers, if it has any.
+    fn set_seed(&mut self, _seed: u64, _state: &mut State) {}
+
+    /// Changes the files that the guest may open from now on, if it can open any.
+    fn set_files(&mut self, _files: FileAccess) {}
 
     /// Describes the guest instruction at `pc`.
     fn locate(&self, pc: Pc, state: &State) -> Frame;

@@ -218,6 +218,11 @@ impl Guest {
                 match served {
                     Served::Next => Ok((next, Arrival::Outside)),
                     Served::Jump(to) => Ok((to, Arrival::Outside)),
+                    Served::Host(call) => {
+                        let origin = self.code.entry(id).block.origins.last();
+                        self.host_call = origin.map(|&origin| (call, origin));
+                        Ok((next, Arrival::Outside))
+                    }
                     Served::Halt => Err(Break::Halt),
                     Served::Fault(fault) => Err(fault.into()),
                     Served::Device(stop) => Err(stop.into()),

@@ -1,7 +1,10 @@
 //! The run loop: blocks, fuel, traps and the hand-over to a tier.
 
+mod host;
+
 use std::io;
 
+pub use self::host::{HostCall, HostFailure, Waiting};
 use crate::code::{BlockId, Code, Entry};
 use crate::fast::Traces;
 use crate::fuel::Pace;
@@ -48,13 +51,24 @@ pub struct Guest {
     pub fuel: u64,
     /// A measure of the time spent interpreting for a tier. A step is one operation of a trace.
     pub steps: u64,
+    /// The call that a service has just asked for, and the instruction that it belongs to.
+    pub(crate) host_call: Option<(HostCall, Pc)>,
 }
 
 impl Guest {
     /// Makes a guest that starts at `entry`.
     pub fn new(state: State, frontend: Box<dyn Frontend>, entry: Pc) -> Self {
         let temps = Box::new([0; Temp::COUNT]);
-        Self { state, code: Code::default(), frontend, pc: entry, temps, fuel: 0, steps: 0 }
+        Self {
+            state,
+            code: Code::default(),
+            frontend,
+            pc: entry,
+            temps,
+            fuel: 0,
+            steps: 0,
+            host_call: None,
+        }
     }
 
     /// The block that starts at `pc`, decoded if need be.
@@ -154,9 +168,7 @@ impl Machine {
     pub fn run(&mut self, device: &mut dyn Device, limits: &mut Limits) -> Stop {
         self.guest.drop_written_code();
         let metered = limits.any() || device.wants_ticks();
-        let (guest, traces) = (&mut self.guest, &mut self.traces);
-        let (pace, next_tick) = (Pace::new(), guest.steps + TICK);
-        let mut run = Run { guest, traces, device, limits, metered, pace, observing: 0, next_tick };
+        let mut run = Run::new(&mut self.guest, &mut self.traces, device, limits, metered);
         let arrival = std::mem::replace(&mut self.arrival, Arrival::Outside);
         let Err(stop) = match self.tier.as_deref_mut() {
             Some(tier) => run.blocks::<true>(Some(tier), arrival),
@@ -266,6 +278,7 @@ impl Run<'_> {
             }
             // A service may take any time, so a slice of them is too long to wait for.
             if arrival == Arrival::Outside {
+                self.call_host(tier.as_deref_mut())?;
                 self.limits.check()?;
             }
         }
@@ -298,7 +311,7 @@ impl Run<'_> {
                 &*self.guest.code.entry(block).block
             && step == insts.len()
         {
-            let next = self.serve(block, step)?;
+            let next = self.serve(tier, block, step)?;
             if next == Pc::HOST || self.guest.fuel == 0 {
                 return Ok(Some(Resume::At(next, Arrival::Outside)));
             }
@@ -322,11 +335,12 @@ impl Run<'_> {
 
     /// Runs the service that ends a block at `step`, and says where the guest goes on.
     #[inline]
-    fn serve(&mut self, id: BlockId, step: usize) -> Result<Pc, Stop> {
+    fn serve(&mut self, tier: &mut dyn Tier, id: BlockId, step: usize) -> Result<Pc, Stop> {
         (self.guest.pc, _) = match self.guest.run_terminator::<false>(id, self.device) {
             Ok(next) => next,
             Err(cause) => self.broke_off(id, step, cause)?,
         };
+        self.call_host(Some(tier))?;
         self.guest.state.work += Pace::VISIT;
         if self.guest.state.work > Pace::WORK { self.look_up() } else { self.limits.check() }?;
         Ok(self.guest.pc)

@@ -5,45 +5,100 @@
 
 #![allow(unsafe_code)]
 
+mod image;
+mod spare;
+
 use std::io;
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
+use std::sync::Arc;
+
+pub use self::image::Image;
+use self::image::Shared;
+use self::spare::Spares;
 
 /// The bytes of each guard area, and a multiple of every system's page size.
 const GUARD: usize = 64 << 10;
 
-/// The memory of one guest.
+/// The spare reservations that hold only zeros. They take address space, but no memory.
+static BLANK: Spares = Spares::new(4);
+
+/// Committed addresses between two guard areas.
 #[derive(Debug)]
-pub struct Mapping {
+pub struct Reservation {
     start: NonNull<u8>,
-    len: usize,
+    /// A multiple of [`GUARD`].
+    size: usize,
 }
 
 // SAFETY: it owns its memory, as a `Box<[u8]>` does.
-unsafe impl Send for Mapping {}
+unsafe impl Send for Reservation {}
 // SAFETY: a shared reference only reads.
-unsafe impl Sync for Mapping {}
+unsafe impl Sync for Reservation {}
 
-fn reserved(len: usize) -> Option<usize> {
-    len.checked_next_multiple_of(GUARD)?.checked_add(2 * GUARD)
+impl Reservation {
+    fn new(size: usize) -> io::Result<Self> {
+        let whole = size.checked_add(2 * GUARD).ok_or(io::ErrorKind::OutOfMemory)?;
+        // SAFETY: the guard is the first part of the reservation.
+        let reservation = Self { start: unsafe { system::reserve(whole)?.add(GUARD) }, size };
+        // SAFETY: these pages are inside the new reservation, which nothing else uses.
+        unsafe { system::commit(reservation.start, size)? };
+        Ok(reservation)
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        // SAFETY: this is the reservation that `new` made, and no reference into it is left.
+        unsafe { system::release(self.start.sub(GUARD), self.size + 2 * GUARD) };
+    }
+}
+
+/// The memory of one guest.
+#[derive(Debug)]
+pub struct Mapping {
+    reservation: ManuallyDrop<Reservation>,
+    len: usize,
+    /// The image that some of its pages are mapped from.
+    origin: Option<Arc<Shared>>,
 }
 
 impl Mapping {
     pub fn new(len: usize) -> io::Result<Self> {
-        let whole = reserved(len).ok_or(io::ErrorKind::OutOfMemory)?;
-        // SAFETY: the guard is the first part of the reservation.
-        let mapping = Self { start: unsafe { system::reserve(whole)?.add(GUARD) }, len };
-        // SAFETY: these pages are inside the new reservation, which nothing else uses.
-        unsafe { system::commit(mapping.start, whole - 2 * GUARD)? };
-        Ok(mapping)
+        Self::with_origin(len, None, |_| Ok(()))
     }
+
+    /// Takes a spare reservation of that origin, or else makes one and has it prepared.
+    fn with_origin(
+        len: usize,
+        origin: Option<&Arc<Shared>>,
+        prepare: impl FnOnce(&mut Reservation) -> io::Result<()>,
+    ) -> io::Result<Self> {
+        let size = len.checked_next_multiple_of(GUARD).ok_or(io::ErrorKind::OutOfMemory)?;
+        let reservation = match spares(origin).take(size) {
+            Some(spare) => spare,
+            None => {
+                let mut fresh = Reservation::new(size).or_else(|_| {
+                    BLANK.clear();
+                    Reservation::new(size)
+                })?;
+                prepare(&mut fresh)?;
+                fresh
+            }
+        };
+        Ok(Self { reservation: ManuallyDrop::new(reservation), len, origin: origin.cloned() })
+    }
+}
+
+fn spares(origin: Option<&Arc<Shared>>) -> &Spares {
+    origin.map_or(&BLANK, |origin| &origin.spares)
 }
 
 impl Drop for Mapping {
     fn drop(&mut self) {
-        let whole = reserved(self.len).expect("it was reserved");
-        // SAFETY: this is the reservation that `new` made, and no reference into it is left.
-        unsafe { system::release(self.start.sub(GUARD), whole) };
+        // SAFETY: the field is not used again.
+        spares(self.origin.as_ref()).give(unsafe { ManuallyDrop::take(&mut self.reservation) });
     }
 }
 
@@ -53,7 +108,7 @@ impl Deref for Mapping {
     #[inline(always)]
     fn deref(&self) -> &[u8] {
         // SAFETY: `len` bytes from `start` are committed for as long as `self` lives.
-        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
+        unsafe { std::slice::from_raw_parts(self.reservation.start.as_ptr(), self.len) }
     }
 }
 
@@ -61,7 +116,7 @@ impl DerefMut for Mapping {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: as in `deref`, and `self` is borrowed exclusively.
-        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
+        unsafe { std::slice::from_raw_parts_mut(self.reservation.start.as_ptr(), self.len) }
     }
 }
 
@@ -156,6 +211,15 @@ mod tests {
         let places = [start - GUARD, start - 1, start, end - 1, end, end + GUARD - 1];
         assert_eq!(places.map(permissions), ["---p", "---p", "rw-p", "rw-p", "---p", "---p"]);
         assert!(mapping.iter().all(|&byte| byte == 0));
+    }
+
+    #[test]
+    fn a_mapping_that_is_used_again_holds_only_zeros() {
+        for _ in 0..3 {
+            let mut mapping = Mapping::new(5 * GUARD).unwrap();
+            assert!(mapping.iter().all(|&byte| byte == 0));
+            mapping.fill(1);
+        }
     }
 
     #[test]

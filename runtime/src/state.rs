@@ -79,6 +79,11 @@ impl State {
     pub fn new(layout: Layout) -> io::Result<Self> {
         let memory = Mapping::new(layout.mapping_len())?;
         let stacks = layout.stacks().iter().map(Stack::new).collect();
+        Ok(Self::within(memory, layout, stacks))
+    }
+
+    /// Makes a machine of a mapping whose header and code map are zero.
+    pub(crate) fn within(memory: Mapping, layout: Layout, stacks: Vec<Stack>) -> Self {
         let areas = layout.stacks().iter();
         let scrubbed = areas
             .filter(|area| area.visible && area.popped == Popped::Forgotten)
@@ -96,7 +101,12 @@ impl State {
             epoch: new_epoch(),
         };
         state.reset_buffers();
-        Ok(state)
+        state
+    }
+
+    /// Makes every translation that was made for it unfit.
+    pub(crate) fn renew_epoch(&mut self) {
+        self.epoch = new_epoch();
     }
 
     /// Where everything lies.

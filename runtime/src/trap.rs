@@ -68,6 +68,8 @@ pub struct Cause {
     pub kind: FaultKind,
     /// One line for the user.
     pub message: String,
+    /// The number that a guest's handler is given, if the embedder has chosen one.
+    pub code: Option<i64>,
     is_pause: bool,
 }
 
@@ -75,12 +77,20 @@ impl Fault {
     /// Makes a fault.
     #[cold]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Cause { kind, message: message.into(), is_pause: false }))
+        Self(Box::new(Cause { kind, message: message.into(), code: None, is_pause: false }))
+    }
+
+    /// The same fault with a [`Cause::code`].
+    pub fn with_code(mut self, code: Option<i64>) -> Self {
+        self.0.code = code;
+        self
     }
 
     /// The fault of a [`crate::debug::Probes`] test, which the guest never sees.
     pub(crate) fn pause() -> Self {
-        Self(Box::new(Cause { kind: FaultKind::Host, message: "pause".into(), is_pause: true }))
+        let mut fault = Self::new(FaultKind::Host, "pause");
+        fault.0.is_pause = true;
+        fault
     }
 
     pub(crate) fn is_pause(&self) -> bool {

@@ -20,17 +20,20 @@ pub(super) const ENTRY: Entry = Entry {
 pub(super) const PROMPT: Open = |module| {
     let program: &dyn Any = &*module.program;
     let prompt = Prompt::new(program.downcast_ref().expect("the module is BASIC"));
-    Box::new(Editor { prompt, engine: module.engine.clone() })
+    Box::new(Editor { prompt, engine: module.engine.clone(), is_edited: false })
 };
 
 struct Editor {
     prompt: Prompt,
     engine: Engine,
+    /// Whether the machine has other lines than the prompt.
+    is_edited: bool,
 }
 
 impl Dialogue for Editor {
     fn enter(&mut self, instance: &mut Instance, turn: &mut Turn<'_>) -> Result<(), Error> {
         let source = Source::verbatim(Turn::FILE, turn.text.into());
+        self.is_edited = true;
         let entered = self
             .prompt
             .enter(source, turn.number, &mut instance.machine.guest)
@@ -40,7 +43,18 @@ impl Dialogue for Editor {
         instance.machine = Machine::new(guest, self.engine.tier());
         let result = instance.resume(turn.console);
         turn.leaves = self.prompt.conclude(&instance.machine.guest).is_break();
+        self.is_edited = false;
         result
+    }
+
+    fn lend(&mut self, instance: &mut Instance) {
+        let nothing = || Source::verbatim(Turn::FILE, b"rem".into());
+        if std::mem::take(&mut self.is_edited)
+            && let Ok(entered) = self.prompt.enter(nothing(), 0, &mut instance.machine.guest)
+            && let Some(guest) = entered.guest
+        {
+            (instance.machine, instance.floor) = (Machine::new(guest, self.engine.tier()), None);
+        }
     }
 
     fn names(&self, _instance: &Instance) -> Vec<String> {
@@ -62,6 +76,7 @@ impl Session {
 
     /// Replaces the program, and gives its warnings.
     pub fn load(&mut self, file: Source) -> Result<Vec<source::Diagnostic>, Errors> {
+        self.editor().is_edited = true;
         self.editor().prompt.load(file)
     }
 }

@@ -30,6 +30,7 @@ pub(super) const PROMPT: Open = |module| {
         engine: module.engine.clone(),
         program: module.program.clone(),
         shown: Vec::new(),
+        was_compiling: false,
     })
 };
 
@@ -39,6 +40,8 @@ struct Interpreter {
     program: Arc<dyn Program>,
     /// The warnings that have been given.
     shown: Vec<Diagnostic>,
+    /// Whether the last line has left a definition open.
+    was_compiling: bool,
 }
 
 impl Interpreter {
@@ -46,6 +49,7 @@ impl Interpreter {
         let guest = &mut instance.machine.guest;
         self.prompt.enter(Turn::FILE, turn.number, turn.text, guest).map_err(Error::Setup)?;
         instance.resume(turn.console)?;
+        self.was_compiling = Prompt::is_compiling(&instance.machine.guest);
         turn.leaves = !Prompt::is_waiting(&instance.machine.guest);
         Ok(())
     }
@@ -70,6 +74,10 @@ impl Dialogue for Interpreter {
         let message = "the system had been overwritten, so it has started afresh";
         turn.warnings.push(Diagnostic::at(None, message));
         self.interpret(instance, turn)
+    }
+
+    fn take_back(&mut self, instance: &mut Instance) {
+        bootlace_forth::rejoin_prompt(&mut instance.machine.guest, !self.was_compiling);
     }
 
     fn acknowledgement(&self, instance: &Instance) -> &'static str {

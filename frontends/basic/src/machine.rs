@@ -7,7 +7,7 @@ use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, StackSpec};
 use bootlace_runtime::{
-    Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State,
+    Device, Fault, FaultKind, Fork, Frame, Frontend, Guest, Layout, Served, Setup, State,
 };
 
 use crate::evaluate::{evaluate, last_expression, out_of_range};
@@ -28,6 +28,7 @@ pub enum Request {
 }
 
 /// A program in a machine.
+#[derive(Clone)]
 pub struct Loaded {
     pub code: Arc<Code>,
     /// Its `memory` is the most bytes that the arrays may hold together.
@@ -102,6 +103,15 @@ impl Frontend for Loaded {
 
     fn variable(&self, name: &str, state: &State) -> Option<(SpaceId, u64)> {
         names::variable(name, state)
+    }
+
+    fn fork(&self, _state: &State) -> Result<Fork, String> {
+        let loaded = self.clone();
+        Ok(Box::new(move || Box::new(loaded.clone())))
+    }
+
+    fn set_seed(&mut self, number: u64, state: &mut State) {
+        Slot::RANDOM.set(state, seed(&[number.to_string().into_bytes()]));
     }
 
     fn symbols(&self) -> Option<&dyn Symbols> {

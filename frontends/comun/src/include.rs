@@ -65,8 +65,12 @@ fn file_name(command: &[u8]) -> &[u8] {
 /// One name for a file, however it is reached. Only a regular file has one, as reading a pipe or
 /// a terminal could wait for ever.
 fn identify(path: &Path, files: &FileAccess) -> io::Result<PathBuf> {
-    let real = files.resolve(path)?.canonicalize()?;
-    if real.is_file() { Ok(real) } else { Err(io::Error::other("it is not a regular file")) }
+    let status = files.status(path)?;
+    if status.is_file {
+        Ok(status.identity)
+    } else {
+        Err(io::Error::other("it is not a regular file"))
+    }
 }
 
 fn reason(error: &io::Error) -> String {

@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use bootlace_runtime::ir::{Block, Pc, SpaceId, StackId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
-use bootlace_runtime::{Device, Fault, Frame, Frontend, Guest, Layout, Served, Setup, State};
+use bootlace_runtime::{
+    Device, Exchange, Fault, Fork, Frame, Frontend, Guest, Layout, Served, Setup, State,
+};
 
 use crate::bytecode::{Env, Op};
 use crate::{Comun, lower};
@@ -149,6 +151,19 @@ impl Frontend for Loaded {
         self.program.function(name)
     }
 
+    fn exchange(&self, state: &State) -> Exchange {
+        let space = state.layout().space(SpaceId(0));
+        let memory = 0..(space.bytes.len() >> space.shift) as u64;
+        Exchange { memory, stacks_strings: true, ..Exchange::default() }
+    }
+
+    fn fork(&self, _state: &State) -> Result<Fork, String> {
+        let (program, args) = (Arc::clone(&self.program), self.args.clone());
+        Ok(Box::new(move || {
+            Box::new(Self { program: Arc::clone(&program), args: args.clone(), externals: None })
+        }))
+    }
+
     fn locate(&self, pc: Pc, _state: &State) -> Frame {
         self.frame(self.program.code.index(pc))
     }
@@ -164,7 +179,7 @@ impl Frontend for Loaded {
                 self.push_arguments(state).map_or_else(Served::from, |()| Served::Next)
             }
             (_, Some(externals)) => externals(service, state, device),
-            (_, None) => device.call_host(service, state),
+            (_, None) => Served::host(service),
         }
     }
 }

@@ -5,19 +5,11 @@
 use bootlace_forth_machine::memory::{self, DATA, ORIGIN};
 use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::Source;
-use bootlace_runtime::{Device, Fault, FaultKind, Guest, Served, State};
+use bootlace_runtime::{Fault, FaultKind, Guest, State};
 
 use crate::dictionary::system_word;
 use crate::machine::Loaded;
 use crate::source_map::Text;
-
-/// Carries out [`bootlace_forth_machine::CALL_FUNCTION`].
-pub fn call_function(state: &mut State, device: &mut dyn Device) -> Served {
-    match state.pop(DATA) {
-        Ok(number) => device.call_host(number.try_into().unwrap_or(u32::MAX), state),
-        Err(fault) => fault.into(),
-    }
-}
 
 fn helper(state: &State, name: &str) -> Result<Pc, Fault> {
     let lost = || Fault::new(FaultKind::Undefined, "the program has overwritten the dictionary");

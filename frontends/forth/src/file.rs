@@ -1,9 +1,9 @@
 //! An open file.
 
-use std::fs;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
+use bootlace_runtime::OpenFile;
 use bootlace_runtime::source::Source;
 
 use crate::source_map::{Span, Text};
@@ -23,7 +23,7 @@ pub enum File {
 /// A file of the host. It holds bytes that are read ahead or bytes that are pending, never both.
 #[derive(Debug)]
 pub struct HostFile {
-    reader: BufReader<fs::File>,
+    reader: BufReader<Box<dyn OpenFile>>,
     /// What has been written but not delivered.
     pending: Vec<u8>,
     /// Whether writes may wait. Those to a pipe or a device are awaited by someone, and those to a
@@ -39,9 +39,8 @@ pub struct HostFile {
 }
 
 impl HostFile {
-    pub fn new(file: fs::File, name: String, is_writable: bool) -> Self {
-        let identity =
-            file.metadata().ok().filter(fs::Metadata::is_file).map(|data| identity(&data));
+    pub fn new(file: Box<dyn OpenFile>, name: String, is_writable: bool) -> Self {
+        let identity = file.identity();
         Self {
             reader: BufReader::new(file),
             pending: Vec::new(),
@@ -64,7 +63,7 @@ impl HostFile {
     }
 
     /// Empties both buffers, so that the host's file is just as the guest has left it.
-    pub fn settle(&mut self) -> io::Result<&mut fs::File> {
+    pub fn settle(&mut self) -> io::Result<&mut Box<dyn OpenFile>> {
         self.flush()?;
         if !self.reader.buffer().is_empty() {
             let position = self.reader.stream_position()?;
@@ -88,7 +87,7 @@ impl HostFile {
         self.pending.extend_from_slice(bytes);
     }
 
-    fn flushed(&mut self) -> io::Result<&mut BufReader<fs::File>> {
+    fn flushed(&mut self) -> io::Result<&mut BufReader<Box<dyn OpenFile>>> {
         self.flush()?;
         Ok(&mut self.reader)
     }
@@ -113,20 +112,8 @@ impl Drop for HostFile {
     }
 }
 
-#[cfg(unix)]
-fn identity(metadata: &fs::Metadata) -> (u64, u64) {
-    use std::os::unix::fs::MetadataExt;
-    (metadata.dev(), metadata.ino())
-}
-
-/// Any two files may be the same.
-#[cfg(not(unix))]
-fn identity(_metadata: &fs::Metadata) -> (u64, u64) {
-    (0, 0)
-}
-
 /// A position in a text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Reader {
     pub text: Arc<Text>,
     next: usize,
@@ -238,7 +225,7 @@ impl File {
     }
 
     pub fn resize(&mut self, len: u64) -> io::Result<()> {
-        self.host_file()?.settle()?.set_len(len)
+        self.host_file()?.settle()?.resize(len)
     }
 
     pub fn host_file(&mut self) -> io::Result<&mut HostFile> {
@@ -271,7 +258,7 @@ impl File {
 
     pub fn size(&mut self) -> io::Result<u64> {
         match self {
-            Self::Host(file) => Ok(file.flushed()?.get_ref().metadata()?.len()),
+            Self::Host(file) => file.flushed()?.get_ref().size(),
             Self::Source(reader) => Ok(reader.text.source.text().len() as u64),
         }
     }

@@ -43,6 +43,7 @@ use bootlace_runtime::{Guest, Program, Setup};
 pub use diagnosis::warnings;
 pub use embedding::{evaluator, exit_status};
 pub use help::reference;
+pub use host::{Callback, rejoin_prompt, throw_code};
 pub use image::{image, point_at_words};
 pub use listing::words_listing;
 pub use prompt::Prompt;

@@ -12,7 +12,8 @@ use bootlace_forth_machine::{CALL_FUNCTION, Service, block, is_system};
 use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc};
 use bootlace_runtime::{
-    Device, DeviceStop, Fault, FaultKind, Frame, Frontend, Guest, Served, Setup, State,
+    Device, DeviceStop, Exchange, Fault, FaultKind, FileAccess, Fork, Frame, Frontend, Guest,
+    Served, Setup, State,
 };
 
 use crate::diagnosis::{Diagnosis, Uncaught};
@@ -115,6 +116,26 @@ impl Frontend for Loaded {
         embedding::reenter(function, state)
     }
 
+    fn exchange(&self, state: &State) -> Exchange {
+        self.host.exchange(self.has_system, state)
+    }
+
+    fn fork(&self, state: &State) -> Result<Fork, String> {
+        let (host, setup, has_system) =
+            (self.host.fork(state)?, self.setup.clone(), self.has_system);
+        Ok(Box::new(move || {
+            Box::new(Self { host: host(), setup: setup.clone(), has_system, roots: Vec::new() })
+        }))
+    }
+
+    fn set_seed(&mut self, seed: u64, state: &mut State) {
+        self.host.set_seed(seed, state);
+    }
+
+    fn set_files(&mut self, files: FileAccess) {
+        (self.setup.files, self.host.access) = (files.clone(), files);
+    }
+
     fn symbols(&self) -> Option<&dyn Symbols> {
         Some(self)
     }
@@ -144,7 +165,7 @@ impl Frontend for Loaded {
             // The function may look at the guest's files.
             self.host.close_windows(state);
             return match self.host.flush_files() {
-                Ok(()) => embedding::call_function(state, device),
+                Ok(()) => self.host.call_function(state),
                 Err(error) => DeviceStop::Failed(error).into(),
             };
         }

@@ -14,13 +14,14 @@ use bootlace_runtime::ir::Width;
 use crate::line_notes::LineNotes;
 pub use crate::span::{Span, Text};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct SourceMap {
     pub notes: LineNotes,
     /// The lines in memory, by rising address.
     lines: Vec<(u64, Span)>,
-    /// The token that the code from each address on came from, by rising address.
-    code: Vec<Mark>,
+    /// The token that the code from each address on came from, by rising address. The instances of
+    /// a snapshot share it until they compile.
+    code: Arc<Vec<Mark>>,
 }
 
 /// An address of code and the start of a word. A program has one for each token that it compiles.
@@ -86,8 +87,9 @@ impl SourceMap {
     pub fn take_marks(&mut self, state: &mut State) {
         for (address, token) in self.pending(state).collect::<Vec<_>>() {
             // Code at or after this address has been given back, or was never laid down.
-            while self.code.pop_if(|mark| u64::from(mark.address) >= address).is_some() {}
-            self.code.push(Mark::new(address, token));
+            let code = Arc::make_mut(&mut self.code);
+            while code.pop_if(|mark| u64::from(mark.address) >= address).is_some() {}
+            code.push(Mark::new(address, token));
         }
         Cell::Marks.set(state, 0);
     }

@@ -33,9 +33,14 @@ pub fn explain(fault: Fault) -> Fault {
     }
 }
 
+/// The code that `catch` gives for a fault.
+pub fn code(fault: &Fault) -> Option<i64> {
+    fault.code.or(Some(exception(fault.kind)?.0))
+}
+
 /// If a `catch` is waiting, pushes the fault's code and gives the address that throws it.
 pub fn catch(fault: &Fault, state: &mut State) -> Option<Pc> {
-    let (code, _) = exception(fault.kind)?;
+    let code = code(fault)?;
     if !(FRAME..=state.depth(RETURNS)).contains(&Cell::Handler.get(state)) {
         return None;
     }

@@ -14,7 +14,7 @@ use bootlace_runtime::ir::{Block, Pc, SpaceId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
 use bootlace_runtime::source::printable;
 use bootlace_runtime::{
-    Device, Fault, FaultKind, Frame, Frontend, Guest, Layout, Served, Setup, State,
+    Device, Exchange, Fault, FaultKind, Fork, Frame, Frontend, Guest, Layout, Served, Setup, State,
 };
 
 use crate::tables::Step;
@@ -33,6 +33,7 @@ const USUAL_TEXT: Range<u64> = 0x8008..0x1_0010;
 const HOLE: u64 = 0x0123_0000;
 
 /// A program at its place in memory.
+#[derive(Clone)]
 pub struct Loaded {
     pub program: Arc<Zerostrap>,
     pub text: Range<u64>,
@@ -132,8 +133,19 @@ impl Frontend for Loaded {
         self.program.tables.body(name.as_bytes()).map(|body| Pc(self.address(body)))
     }
 
-    fn serve(&mut self, service: u32, state: &mut State, device: &mut dyn Device) -> Served {
-        device.call_host(service, state)
+    fn exchange(&self, _state: &State) -> Exchange {
+        let text_end = if self.text.end <= self.memory { self.text.end } else { 0 };
+        let buffer = text_end.max(self.memory - self.memory / 32)..self.memory;
+        Exchange { memory: 0..self.memory, buffer, ..Exchange::default() }
+    }
+
+    fn fork(&self, _state: &State) -> Result<Fork, String> {
+        let loaded = self.clone();
+        Ok(Box::new(move || Box::new(loaded.clone())))
+    }
+
+    fn serve(&mut self, service: u32, _state: &mut State, _device: &mut dyn Device) -> Served {
+        Served::host(service)
     }
 
     fn explain(&self, fault: Fault, pc: Pc, state: &State) -> Fault {

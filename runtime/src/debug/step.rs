@@ -42,6 +42,7 @@ impl Guest {
                 device.tick(&self.state)?;
             }
             (self.pc, arrival) = self.step_block(arrival, device, visit)?;
+            self.call_host(device, limits)?;
         }
     }
 

@@ -136,3 +136,23 @@ fn a_return_to_the_host_with_no_call_is_a_trap() {
         assert_eq!(trap(guest.run()).kind, TrapKind::OutOfRange);
     }
 }
+
+#[test]
+fn a_call_cannot_take_the_cells_under_its_arguments() {
+    let scripts = &[
+        (Zerostrap, "5 6 1 1?#sub @- ;#flip 0@w 4@w 0@r 4@r ;#go it ;#1"),
+        (Comun, "5 6 sub: - . flip: >< . go: it ."),
+        (Forth, "5 6 : sub - ; : flip swap ; : go it ;"),
+    ];
+    for (engine, (language, text)) in each(scripts) {
+        let mut guest = loaded(&engine.function("it", |_, [a, b]| Ok([a, b])), language, text);
+        let under = |guest: &mut bootlace::Instance| guest.read_memory(0, 16).unwrap().to_vec();
+        let before = (language == Comun).then(|| under(&mut guest));
+        for name in ["sub", "flip", "go"].repeat(20) {
+            let console = &mut Streams::new(std::io::empty(), std::io::sink());
+            assert_eq!(trap(guest.call_on(console, name, &[1])).kind, TrapKind::StackEmpty);
+            assert_eq!(guest.call("sub", [9, 2]).unwrap(), [7]);
+        }
+        assert_eq!((language == Comun).then(|| under(&mut guest)), before);
+    }
+}

@@ -73,3 +73,41 @@ fn forths_file_words_obey_the_same_rule() {
     assert_eq!(iors(&granted, "in/part"), [false; 6]);
     assert!(!scratch.path("granted/in/part").exists());
 }
+
+#[cfg(unix)]
+#[test]
+fn nothing_is_told_of_what_lies_outside() {
+    let scratch = folders("text");
+    std::os::unix::fs::symlink(scratch.path(""), scratch.path("granted/up")).unwrap();
+    std::os::unix::fs::symlink(scratch.path("granted/in"), scratch.path("granted/near")).unwrap();
+    let mut guest = loaded(&Engine::default().grant_folder(scratch.path("granted")), Forth, "");
+    let mut status = |path: &str| guest.eval(format!("s\" {path}\" file-status nip")).unwrap()[0];
+    let top = scratch.path("").display().to_string();
+    for start in ["..", "up", &top] {
+        for rest in ["secret", "missing", "secret/x", "granted/../secret", "none/../granted/in"] {
+            assert_eq!(status(&format!("{start}/{rest}")), -37, "{start}/{rest}");
+        }
+    }
+    assert_eq!(["near/part", &format!("{top}/granted/in"), "none"].map(status), [0, 0, -38]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_grant_stays_with_the_folder_and_not_its_name() {
+    let scratch = folders("65 emit");
+    let engine = Engine::default().grant_folder(scratch.path("granted"));
+    fs::rename(scratch.path("granted"), scratch.path("moved")).unwrap();
+    std::os::unix::fs::symlink(scratch.path(""), scratch.path("granted")).unwrap();
+    assert_eq!(output(&engine, Forth, "include in/part").unwrap(), "A");
+    assert!(output(&engine, Forth, "include secret").is_err());
+}
+
+#[test]
+fn a_read_only_folder_is_not_changed() {
+    let scratch = folders("7");
+    let engine = Engine::default().grant_folder_read_only(scratch.path("granted"));
+    let text = r#"include in/part  : path s" in/part" ;  path r/w open-file nip
+        path r/o create-file nip  path s" moved" rename-file  path delete-file"#;
+    assert_eq!(loaded(&engine, Forth, "").eval(text).unwrap(), [7, -37, -37, -37, -37]);
+    assert_eq!(scratch.read("granted/in/part"), b"7");
+}

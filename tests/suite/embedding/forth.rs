@@ -109,3 +109,22 @@ fn only_the_forth_system_takes_text() {
     assert!(refusal(bare.eval("1")).contains("does not hold the Forth system"));
     assert!(refusal(bare.function("main")).contains("no function"));
 }
+
+#[test]
+fn a_check_and_a_listing_call_no_host_function() {
+    let calls = std::sync::Arc::new(std::sync::Mutex::new(0));
+    let counter = calls.clone();
+    let engine = Engine::default().typed_function("launch", move |_, _: (String, f64)| {
+        *counter.lock().unwrap() += 1;
+        Ok((1, 1.0))
+    });
+    let text = r#"s" all" 1e launch f. constant n  depth fdepth or throw  : main n . ;"#;
+    let module = Module::new(&engine, Forth, "a", text).unwrap();
+    assert_eq!(module.check().unwrap(), []);
+    for form in [bootlace::Listing::Bytecode, bootlace::Listing::Ir, bootlace::Listing::Assembly] {
+        assert!(!module.listing(form).unwrap().is_empty());
+    }
+    let later = Module::new(&engine, Forth, "a", format!("{text}\noops")).unwrap().check();
+    assert!(later.unwrap_err().to_string().starts_with("a:2:1: undefined word"));
+    assert_eq!(*calls.lock().unwrap(), 0);
+}

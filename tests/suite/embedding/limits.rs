@@ -163,3 +163,18 @@ fn a_loop_of_long_copies_meets_its_time_limit() {
         assert!(matches!(guest.call::<0, 0>("spin", []), Err(Error::TimedOut)));
     }
 }
+
+#[test]
+fn the_limit_on_native_code_counts_bytes_and_not_pages() {
+    let text: String = (0..40).map(|n| format!("f{n}: 0 >< @' >< $1 + >< -- . ^ .\n")).collect();
+    let run = |bytes| {
+        let mut guest = loaded(&Engine::new(Strategy::Jit).code_limit(bytes), Comun, &text);
+        for n in (0..40).chain(0..40) {
+            assert_eq!(guest.call(&format!("f{n}"), [100]).unwrap(), [5050]);
+        }
+        (guest.stats().regions, guest.stats().code_bytes)
+    };
+    let (regions, bytes) = run(usize::MAX);
+    assert!(bytes < regions * 2048, "{bytes} bytes in {regions} regions");
+    assert_eq!(run(bytes as usize), (regions, bytes));
+}

@@ -1,12 +1,17 @@
 //! The library as an application uses it.
 
+mod callbacks;
 mod calls;
 mod files;
 mod forth;
 mod host_functions;
 mod limits;
 mod memory;
+mod repeatable;
+mod sessions;
 mod sharing;
+mod snapshots;
+mod values;
 
 use std::fmt::Debug;
 
@@ -57,6 +62,7 @@ fn refusal<T: Debug>(result: Result<T, Error>) -> String {
 fn modules_are_shared_between_threads_and_instances_move() {
     fn shared<T: Send + Sync>() {}
     shared::<(Engine, Module, Error, bootlace::InterruptHandle, bootlace::Function)>();
+    shared::<(bootlace::Snapshot, bootlace::MemoryFiles)>();
 
     let own = |caller: &mut Caller<'_>, []: [i64; 0]| Ok([*caller.data::<i64>()?]);
     let engine = Engine::default().function("own", own);
@@ -71,4 +77,13 @@ fn modules_are_shared_between_threads_and_instances_move() {
         [1, 2, 3].map(|number| scope.spawn(move || make(number))).map(|t| t.join().unwrap())
     });
     assert_eq!(instances.map(|mut one| one.call("get", []).unwrap()), [[1], [2], [3]]);
+}
+
+#[allow(dead_code, reason = "the example has a `main`")]
+#[path = "../../../examples/rules.rs"]
+mod rules;
+
+#[test]
+fn the_example_service_answers_each_request() {
+    assert_eq!(rules::answers().unwrap(), include_str!("../../../examples/rules.out"));
 }

@@ -16,17 +16,27 @@ pub struct Clock {
     skipped: Duration,
     /// The calls that must come before the next nap.
     owed: u32,
+    /// Whether the embedder gave the last time that the guest read. Waiting would not move that on.
+    pub is_supplied: bool,
+    /// The embedder's time when the guest first asked for its processor time.
+    supplied_start: Option<SystemTime>,
 }
 
 impl Clock {
     /// The microseconds since 1970.
-    pub fn now(&self) -> u64 {
-        let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    pub fn now(&mut self, supplied: Option<SystemTime>) -> u64 {
+        self.is_supplied = supplied.is_some();
+        let now = supplied.unwrap_or_else(SystemTime::now);
+        let elapsed = now.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         elapsed.saturating_add(self.skipped).as_micros() as u64
     }
 
     /// The microseconds that the guest has been awake since it first asked.
-    pub fn awake(&mut self) -> u64 {
+    pub fn awake(&mut self, supplied: Option<SystemTime>) -> u64 {
+        if let Some(now) = supplied {
+            let elapsed = now.duration_since(*self.supplied_start.get_or_insert(now));
+            return elapsed.unwrap_or_default().as_micros() as u64;
+        }
         if self.started.is_none() {
             self.slept = Duration::ZERO;
         }

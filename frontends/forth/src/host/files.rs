@@ -1,12 +1,11 @@
 //! The calls behind the File-Access word set.
 
-use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use bootlace_forth_machine::memory::{self, MEMORY};
 use bootlace_runtime::source::Source;
-use bootlace_runtime::{Device, DeviceStop, FileAccess, State};
+use bootlace_runtime::{Device, DeviceStop, FileAccess, FileSystem, OpenMode, State};
 
 use super::{END, Host, Outcome, cause};
 use crate::file::{File, HostFile, Reader};
@@ -115,22 +114,21 @@ impl Host {
         Ok(FIRST_FILE + index as u64)
     }
 
-    /// The host's path for a file that is to be changed.
-    fn changeable(&self, path: &Path) -> io::Result<PathBuf> {
+    /// The files, for a change to one of them.
+    fn changeable(&self) -> io::Result<&dyn FileSystem> {
         match self.is_read_only {
             true => Err(io::Error::new(ErrorKind::PermissionDenied, "a check changes no file")),
-            false => self.access.resolve(path),
+            false => self.access.system(),
         }
     }
 
     pub(super) fn open(&mut self, path: &Path, method: u64, create: bool) -> Outcome {
         self.flush_files()?;
         let writes = create || method & WRITES != 0;
-        let mut options = OpenOptions::new();
-        options.read(method & READS != 0).write(writes).create(create).truncate(create);
-        let real = if writes { self.changeable(path) } else { self.access.resolve(path) };
+        let mode = OpenMode { reads: method & READS != 0, writes, creates: create };
+        let files = if writes { self.changeable() } else { self.access.system() };
         let verb = if create { "create" } else { "open" };
-        let file = real.and_then(|real| options.open(real)).map_err(failed(verb, path))?;
+        let file = files.and_then(|files| files.open(path, mode)).map_err(failed(verb, path))?;
         let mut file = HostFile::new(file, path.display().to_string(), writes);
         for (_, other) in self.host_files() {
             if file.identity.is_some() && other.identity == file.identity {
@@ -142,9 +140,7 @@ impl Host {
     }
 
     pub(super) fn open_folder(&mut self, path: &Path) -> Outcome {
-        let names = self.access.resolve(path).and_then(fs::read_dir).and_then(|entries| {
-            entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
-        });
+        let names = self.access.system().and_then(|files| files.list(path));
         let mut names = names.map_err(failed("open", path))?;
         names.sort();
         let mut text = b".\n..\n".to_vec();
@@ -156,7 +152,10 @@ impl Host {
     }
 
     pub(super) fn make_folder(&self, path: &Path) -> Outcome<()> {
-        Ok(self.changeable(path).and_then(fs::create_dir).map_err(failed("create", path))?)
+        Ok(self
+            .changeable()
+            .and_then(|files| files.make_folder(path))
+            .map_err(failed("create", path))?)
     }
 
     pub(super) fn close(&mut self, id: u64) -> Outcome<()> {
@@ -243,17 +242,19 @@ impl Host {
     }
 
     pub(super) fn delete(&self, path: &Path) -> Outcome<()> {
-        Ok(self.changeable(path).and_then(fs::remove_file).map_err(failed("delete", path))?)
+        Ok(self
+            .changeable()
+            .and_then(|files| files.remove(path))
+            .map_err(failed("delete", path))?)
     }
 
     pub(super) fn rename(&self, from: &Path, to: &Path) -> Outcome<()> {
-        let renamed = self.changeable(from).and_then(|from| fs::rename(from, self.changeable(to)?));
+        let renamed = self.changeable().and_then(|files| files.rename(from, to));
         Ok(renamed.map_err(failed("rename", from))?)
     }
 
     pub(super) fn status(&self, path: &Path) -> Outcome {
-        let metadata = self.access.resolve(path).and_then(fs::metadata);
-        let permissions = metadata.map_err(failed("find", path))?.permissions();
-        Ok(if permissions.readonly() { READS } else { READS | WRITES })
+        let status = self.access.status(path).map_err(failed("find", path))?;
+        Ok(if status.is_read_only { READS } else { READS | WRITES })
     }
 }

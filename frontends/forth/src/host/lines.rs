@@ -1,7 +1,7 @@
 //! The calls that give the text interpreter its source.
 
 use std::io::{self, ErrorKind};
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bootlace_forth_machine::Cell;
@@ -138,13 +138,20 @@ impl Host {
         let start =
             |prefix, folder: Option<PathBuf>| Some(folder?.join(path.strip_prefix(prefix).ok()?));
         let expanded = match path.as_os_str().as_encoded_bytes() {
-            [b'~', b'+', ..] => {
-                start("~+", self.access.resolve(".".as_ref()).and_then(path::absolute).ok())
-            }
+            [b'~', b'+', ..] => start("~+", self.working_folder().and_then(Result::ok)),
             [b'~', ..] => start("~", self.variable("HOME".as_ref()).map(PathBuf::from)),
             _ => None,
         };
         expanded.unwrap_or(path)
+    }
+
+    /// The working folder as the guest may know it, if it has any files.
+    fn working_folder(&self) -> Option<io::Result<PathBuf>> {
+        match self.access {
+            FileAccess::All => Some(std::env::current_dir()),
+            FileAccess::Within(_) => Some(Ok(".".into())),
+            FileAccess::Denied => None,
+        }
     }
 
     /// Opens a file of the built-in library, as [`Self::open_source`] does any other.
@@ -161,11 +168,10 @@ impl Host {
     /// Gives the name of the current file, the number of the current line or the working folder.
     pub(super) fn place(&self, address: u64, room: u64, what: u64, state: &mut State) -> Outcome {
         let token = || self.map.token(Cell::Token.get(state), 0).ok_or(Failure::Unsupported);
-        let text = match (what, &self.access) {
-            (0, _) => token()?.text.source.name().into(),
-            (1, _) => return Ok(token()?.position().line.into()),
-            (2, FileAccess::All) => std::env::current_dir()?.into_os_string(),
-            (2, FileAccess::Within(_)) => ".".into(),
+        let text = match what {
+            0 => token()?.text.source.name().into(),
+            1 => return Ok(token()?.position().line.into()),
+            2 => self.working_folder().ok_or(Failure::Unsupported)??.into_os_string(),
             _ => return Err(Failure::Unsupported),
         };
         give_text(text.as_encoded_bytes(), address, room, state)
@@ -192,8 +198,7 @@ impl Host {
 
     /// What tells one file from another, however they are named.
     fn identify(&self, path: &Path) -> io::Result<PathBuf> {
-        let real = self.access.resolve(path)?;
-        real.canonicalize().or_else(|_| real.metadata().map(|_| real.clone()))
+        Ok(self.access.status(path)?.identity)
     }
 
     /// Notes that a file has been interpreted, and says whether that is new. A marker forgets the

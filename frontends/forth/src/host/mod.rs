@@ -1,6 +1,7 @@
 //! The host calls.
 
 mod clock;
+mod embedder;
 mod files;
 mod lines;
 mod windows;
@@ -22,6 +23,7 @@ use crate::file::{File, Reader};
 use crate::source_map::{SourceMap, Text};
 use crate::{Settings, help};
 use clock::Clock;
+pub use embedder::{Callback, rejoin_prompt, throw_code};
 pub use files::failed;
 use windows::Windows;
 
@@ -89,13 +91,15 @@ pub struct Host {
     /// Whether a read of standard input as a file has met its end.
     input_has_ended: bool,
     pub map: SourceMap,
-    access: FileAccess,
+    pub access: FileAccess,
     pub settings: Arc<Settings>,
     /// Whether the guest must leave every file as it is.
     pub is_read_only: bool,
     /// Whether iors are numbered as in Gforth.
     has_gforth_iors: bool,
     clock: Clock,
+    /// The address of the state of `rnd`, if a snapshot has looked it up.
+    random_state: Option<u64>,
     files: Vec<Option<File>>,
     windows: Windows,
     /// Whether any file may hold bytes that it has not delivered.
@@ -179,7 +183,8 @@ impl Host {
         match call {
             Call::Memory => Ok(if a == 0 { self.memory_end } else { self.stack_cells }),
             Call::Argument => self.argument(a, b),
-            Call::Clock => Ok(if a == 0 { self.clock.now() } else { self.clock.awake() }),
+            Call::Clock if a == 0 => Ok(self.clock.now(device.time())),
+            Call::Clock => Ok(self.clock.awake(device.time())),
             Call::Fail => Err(self.fail(state.bytes(MEMORY, a, b.min(MAX_MESSAGE))?, c).into()),
             Call::Line => self.line(a, b, c, d != 0, state, device),
             Call::Marks => {
@@ -218,7 +223,7 @@ impl Host {
                 let value = self.variable(files::path(a, b, state)?.as_os_str());
                 give_text(value.ok_or(Failure::Unsupported)?.as_encoded_bytes(), c, d, state)
             }
-            Call::Sleep if self.is_read_only => {
+            Call::Sleep if self.is_read_only || self.clock.is_supplied => {
                 self.clock.skip(a);
                 Ok(0)
             }

@@ -24,7 +24,7 @@ const BYTES: u64 = 24;
 /// several files in turn takes none.
 const FIRST_OFFER: usize = 256;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Windows {
     /// Where the two lie, if the guest has any.
     address: Option<u64>,
@@ -99,6 +99,7 @@ impl Host {
 
     /// Gives a file what has been written in its window. The guest may be about to write more, so
     /// the window stays as it is.
+    #[inline]
     pub fn drain_writing(&mut self, state: &State) {
         let Some(window) = &mut self.windows.writing else { return };
         let (id, bytes) = (window.file, window.advance(state));
@@ -125,9 +126,12 @@ impl Host {
         }
     }
 
+    #[inline]
     pub fn close_windows(&mut self, state: &mut State) {
-        self.close_writing(state);
-        self.close_reading(state);
+        if self.windows.writing.is_some() || self.windows.reading.is_some() {
+            self.close_writing(state);
+            self.close_reading(state);
+        }
     }
 
     /// Closes the windows that a read or a write of a file concerns. The other stays open, so that
