@@ -1,11 +1,11 @@
 //! Engines and modules.
 
-use std::ffi::{c_char, c_void};
-use std::mem::MaybeUninit;
+use std::ffi::c_char;
 
-use bootlace::{Dialect, Engine, Error, Language, Module, Strategy};
+use bootlace::{Dialect, Engine, Error, Strategy};
 
 use crate::error::{BootlaceError, attempt, free};
+use crate::files::BootlaceFiles;
 use crate::raw;
 
 /// Interpret at once, and compile what proves hot.
@@ -22,10 +22,7 @@ pub const BOOTLACE_DIALECT_GFORTH: u32 = 1;
 
 /// How modules are read and run, and what they can reach. A module keeps the engine as it was when
 /// the module was made.
-pub struct BootlaceEngine(Engine);
-
-/// A program that has been read and checked.
-pub struct BootlaceModule(pub(crate) Module);
+pub struct BootlaceEngine(pub(crate) Engine);
 
 impl BootlaceEngine {
     pub(crate) fn change(&mut self, change: impl FnOnce(Engine) -> Engine) {
@@ -46,7 +43,7 @@ pub extern "C" fn bootlace_engine_new(strategy: u32) -> Option<Box<BootlaceEngin
     Some(Box::new(BootlaceEngine(Engine::new(strategy))))
 }
 
-/// Lets guests include and open the files under `folder`, and no others.
+/// Lets guests include and open the files under `folder`, and no others. The folder is held open.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bootlace_engine_grant_folder(
     engine: &mut BootlaceEngine,
@@ -55,6 +52,35 @@ pub unsafe extern "C" fn bootlace_engine_grant_folder(
     // SAFETY: text ends with NUL.
     let folder = unsafe { raw::text(folder) };
     attempt(|| folder.map(|folder| engine.change(|engine| engine.grant_folder(folder))))
+}
+
+/// As `bootlace_engine_grant_folder`, but guests can change nothing there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_engine_grant_folder_read_only(
+    engine: &mut BootlaceEngine,
+    folder: *const c_char,
+) -> Option<Box<BootlaceError>> {
+    // SAFETY: text ends with NUL.
+    let folder = unsafe { raw::text(folder) };
+    attempt(|| folder.map(|folder| engine.change(|engine| engine.grant_folder_read_only(folder))))
+}
+
+/// Lets guests include and open `files`, and none on disk.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_grant_files(engine: &mut BootlaceEngine, files: &BootlaceFiles) {
+    engine.change(|engine| engine.grant_files(&files.0));
+}
+
+/// Lets guests include and open any file that the process can.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_grant_all_files(engine: &mut BootlaceEngine) {
+    engine.change(Engine::grant_all_files);
+}
+
+/// Sets how many calls from host functions back into one guest may be under way. The default is 32.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_engine_callback_depth(engine: &mut BootlaceEngine, depth: u32) {
+    engine.change(|engine| engine.callback_depth(depth));
 }
 
 /// Lets Forth's `getenv` read the environment of the process.
@@ -119,33 +145,4 @@ pub unsafe extern "C" fn bootlace_engine_cache_folder(
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_engine_free(engine: Option<Box<BootlaceEngine>>) {
     free(engine);
-}
-
-/// Reads `len` bytes of source or bytecode, which errors call `name`. `language` is "zerostrap",
-/// "comun", "forth" or "basic". On failure `*module` is NULL.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_module_new(
-    engine: &BootlaceEngine,
-    language: *const c_char,
-    name: *const c_char,
-    bytes: *const c_void,
-    len: usize,
-    module: &mut MaybeUninit<Option<Box<BootlaceModule>>>,
-) -> Option<Box<BootlaceError>> {
-    let module = module.write(None);
-    attempt(|| {
-        // SAFETY: text ends with NUL, and an array has its length.
-        let (language, name, bytes) =
-            unsafe { (raw::text(language)?, raw::text(name)?, raw::array(bytes.cast(), len)) };
-        let unknown = || Error::Setup(format!("unknown language `{language}`"));
-        let language = Language::from_name(language).ok_or_else(unknown)?;
-        *module = Some(Box::new(BootlaceModule(Module::new(&engine.0, language, name, bytes)?)));
-        Ok(())
-    })
-}
-
-/// Frees a module, or does nothing for NULL.
-#[unsafe(no_mangle)]
-pub extern "C" fn bootlace_module_free(module: Option<Box<BootlaceModule>>) {
-    free(module);
 }

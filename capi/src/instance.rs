@@ -1,40 +1,92 @@
-//! Instances: their limits, runs, calls and memory.
+//! Instances: what they are connected to, their limits and their runs.
 
-use std::ffi::{c_char, c_void};
+use std::ffi::{CStr, c_char, c_void};
 use std::mem::MaybeUninit;
 use std::ptr;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use bootlace::{Instance, InstanceOptions, InterruptHandle, Streams};
+use bootlace::{Instance, InstanceOptions, InterruptHandle, Session};
 
-use crate::console::{BootlaceRead, BootlaceWrite, Callbacks};
-use crate::engine::BootlaceModule;
-use crate::error::{BootlaceError, attempt, free};
-use crate::raw::{self, User};
+use crate::console::{BootlaceConsole, BootlaceRead, BootlaceWrite, Callbacks};
+use crate::error::{BootlaceError, BootlaceFrame, Frame, attempt, free, make};
+use crate::files::BootlaceFiles;
+use crate::module::BootlaceModule;
+use crate::raw::{self, BootlaceDestructor, User};
+use crate::value::Values;
 
 /// Stands for no limit, or for the language's default size.
 pub const BOOTLACE_UNSET: u64 = 0xFFFF_FFFF_FFFF_FFFF;
 
 /// One guest machine: its memory, its stacks and its native code.
 pub struct BootlaceInstance {
-    guest: Instance,
-    console: Streams<Callbacks, Callbacks>,
+    pub(crate) guest: Guest,
+    pub(crate) console: Callbacks,
+    /// What the values and the frame that it has last given point at.
+    pub(crate) values: Values,
+    location: Option<Frame>,
+}
+
+pub enum Guest {
+    Plain(Instance),
+    Session(Session),
 }
 
 /// Stops the runs and calls of one instance.
 pub struct BootlaceInterrupt(InterruptHandle);
 
+/// Gives the microseconds since 1970.
+pub type BootlaceClock = Option<unsafe extern "C" fn(user: *mut c_void) -> u64>;
+
+impl BootlaceInstance {
+    pub(crate) fn new(guest: Guest) -> Self {
+        Self {
+            guest,
+            console: Callbacks::new(BootlaceConsole::NONE),
+            values: Values::default(),
+            location: None,
+        }
+    }
+}
+
+impl Guest {
+    #[inline]
+    pub fn get(&self) -> &Instance {
+        match self {
+            Self::Plain(instance) => instance,
+            Self::Session(session) => session.instance(),
+        }
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self) -> &mut Instance {
+        match self {
+            Self::Plain(instance) => instance,
+            Self::Session(session) => session.instance_mut(),
+        }
+    }
+}
+
 fn given(value: u64) -> Option<u64> {
     (value != BOOTLACE_UNSET).then_some(value)
 }
 
-fn console(
-    read: BootlaceRead,
-    write: BootlaceWrite,
-    user: *mut c_void,
-) -> Streams<Callbacks, Callbacks> {
-    let callbacks = Callbacks { read, write, user: User::new(user) };
-    Streams::new(callbacks, callbacks)
+/// `args` must point at `count` texts.
+pub unsafe fn options(
+    memory: u64,
+    stack_depth: u64,
+    args: *const *const c_char,
+    count: usize,
+) -> InstanceOptions {
+    // SAFETY: the caller's promise.
+    let args = unsafe { raw::array(args, count).iter().map(|&arg| CStr::from_ptr(arg).to_bytes()) };
+    let mut options = InstanceOptions::default().args(args);
+    if let Some(bytes) = given(memory) {
+        options = options.memory(bytes);
+    }
+    if let Some(entries) = given(stack_depth) {
+        options = options.stack_depth(entries);
+    }
+    options
 }
 
 /// Makes an instance with `memory` bytes and stacks of `stack_depth` entries. Either may be
@@ -47,19 +99,24 @@ pub extern "C" fn bootlace_instance_new(
     stack_depth: u64,
     instance: &mut MaybeUninit<Option<Box<BootlaceInstance>>>,
 ) -> Option<Box<BootlaceError>> {
-    let instance = instance.write(None);
-    attempt(|| {
-        let mut options = InstanceOptions::default();
-        if let Some(bytes) = given(memory) {
-            options = options.memory(bytes);
-        }
-        if let Some(entries) = given(stack_depth) {
-            options = options.stack_depth(entries);
-        }
-        let guest = Instance::with_options(&module.0, &options)?;
-        let console = console(None, None, ptr::null_mut());
-        *instance = Some(Box::new(BootlaceInstance { guest, console }));
-        Ok(())
+    // SAFETY: there are no arguments.
+    unsafe { bootlace_instance_with_args(module, memory, stack_depth, ptr::null(), 0, instance) }
+}
+
+/// As `bootlace_instance_new`, with `count` arguments for the program. They need not be UTF-8.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bootlace_instance_with_args(
+    module: &BootlaceModule,
+    memory: u64,
+    stack_depth: u64,
+    args: *const *const c_char,
+    count: usize,
+    instance: &mut MaybeUninit<Option<Box<BootlaceInstance>>>,
+) -> Option<Box<BootlaceError>> {
+    make(instance, || {
+        // SAFETY: text ends with NUL, and an array has its length.
+        let options = unsafe { options(memory, stack_depth, args, count) };
+        Ok(BootlaceInstance::new(Guest::Plain(Instance::with_options(&module.0, &options)?)))
     })
 }
 
@@ -77,128 +134,107 @@ pub extern "C" fn bootlace_set_io(
     write: BootlaceWrite,
     user: *mut c_void,
 ) {
-    instance.console = console(read, write, user);
+    bootlace_set_console(instance, BootlaceConsole { read, write, user, ..BootlaceConsole::NONE });
+}
+
+/// `bootlace_set_io` with all that a console can do.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_set_console(instance: &mut BootlaceInstance, console: BootlaceConsole) {
+    instance.console = Callbacks::new(console);
 }
 
 /// Sets what `bootlace_caller_data` gives the host functions that this instance calls.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_set_data(instance: &mut BootlaceInstance, data: *mut c_void) {
-    instance.guest.set_data(User::new(data));
+    bootlace_set_data_owned(instance, data, None);
+}
+
+/// The same, for data that is destroyed when it is replaced or the instance is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_set_data_owned(
+    instance: &mut BootlaceInstance,
+    data: *mut c_void,
+    destructor: BootlaceDestructor,
+) {
+    instance.guest.get_mut().set_data(User::new(data, destructor));
+}
+
+/// The instance's data, or NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_data(instance: &mut BootlaceInstance) -> *mut c_void {
+    instance.guest.get_mut().data::<User>().map_or(ptr::null_mut(), |data| data.pointer())
+}
+
+/// Gives the guest the time from `clock` in place of the system's, and makes its sleep take no time.
+/// The instances of its snapshots call the same clock, each on its own thread.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_set_clock(
+    instance: &mut BootlaceInstance,
+    clock: BootlaceClock,
+    user: *mut c_void,
+    destructor: BootlaceDestructor,
+) {
+    let user = User::new(user, destructor);
+    instance.guest.get_mut().set_clock(move || {
+        // SAFETY: the embedder has given the clock for this pointer.
+        let elapsed = clock.map_or(0, |clock| unsafe { clock(user.pointer()) });
+        let start = SystemTime::UNIX_EPOCH;
+        start.checked_add(Duration::from_micros(elapsed)).unwrap_or(start)
+    });
+}
+
+/// Restarts the random numbers of Forth or BASIC, so that the same seed gives the same ones.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_set_seed(instance: &mut BootlaceInstance, seed: u64) {
+    instance.guest.get_mut().set_seed(seed);
+}
+
+/// Lets this instance open `files`, in place of those that its engine grants.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_set_files(instance: &mut BootlaceInstance, files: &BootlaceFiles) {
+    instance.guest.get_mut().set_files(&files.0);
 }
 
 /// Sets how many blocks of IR may still run. `BOOTLACE_UNSET` lifts the limit.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_set_fuel(instance: &mut BootlaceInstance, fuel: u64) {
-    instance.guest.set_fuel(given(fuel));
+    instance.guest.get_mut().set_fuel(given(fuel));
 }
 
 /// The fuel that is left, or `BOOTLACE_UNSET` without a limit.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_fuel(instance: &BootlaceInstance) -> u64 {
-    instance.guest.fuel().unwrap_or(BOOTLACE_UNSET)
+    instance.guest.get().fuel().unwrap_or(BOOTLACE_UNSET)
 }
 
 /// Sets how long each run or call may take. `BOOTLACE_UNSET` lifts the limit.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_set_timeout(instance: &mut BootlaceInstance, milliseconds: u64) {
-    instance.guest.set_timeout(given(milliseconds).map(Duration::from_millis));
+    instance.guest.get_mut().set_timeout(given(milliseconds).map(Duration::from_millis));
 }
 
 /// Runs the program from its start, or goes on with the program or the call that a limit stopped.
 #[unsafe(no_mangle)]
 pub extern "C" fn bootlace_run(instance: &mut BootlaceInstance) -> Option<Box<BootlaceError>> {
-    attempt(|| instance.guest.run_on(&mut instance.console))
+    attempt(|| instance.guest.get_mut().run_on(&mut instance.console))
 }
 
-/// Calls a macro, a function, a word or a BASIC line number, once the program has run. The last of
-/// the `count` arguments is the top of the stack.
+/// The status that a Forth guest has ended with by `(bye)`. For any other guest it is 0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_call(
+pub extern "C" fn bootlace_exit_status(instance: &BootlaceInstance) -> u8 {
+    instance.guest.get().exit_status()
+}
+
+/// Gives the place where the guest stands, such as where a limit has stopped it. Its texts last
+/// until the next call of this function, or until the instance is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn bootlace_location(
     instance: &mut BootlaceInstance,
-    name: *const c_char,
-    args: *const i64,
-    count: usize,
+    frame: &mut MaybeUninit<BootlaceFrame>,
 ) -> Option<Box<BootlaceError>> {
-    attempt(|| {
-        // SAFETY: text ends with NUL, and an array has its length.
-        let (name, args) = unsafe { (raw::text(name)?, raw::array(args, count)) };
-        instance.guest.call_on(&mut instance.console, name, args).map(drop)
+    crate::error::produce(frame, || {
+        Ok(instance.location.insert(Frame::of(&instance.guest.get().location())).view())
     })
-}
-
-/// Interprets more Forth, once the program has run. It is a call, with results like any other.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_eval(
-    instance: &mut BootlaceInstance,
-    text: *const c_char,
-) -> Option<Box<BootlaceError>> {
-    // SAFETY: text ends with NUL.
-    let text = unsafe { raw::text(text) };
-    attempt(|| instance.guest.eval_on(&mut instance.console, text?).map(drop))
-}
-
-/// Copies up to `room` of the cells that the last call left, deepest first, and returns how many it
-/// left.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_results(
-    instance: &BootlaceInstance,
-    results: *mut i64,
-    room: usize,
-) -> usize {
-    let all = instance.guest.results();
-    // SAFETY: an array has its length.
-    unsafe { raw::copy(&all[..room.min(all.len())], results) };
-    all.len()
-}
-
-/// Copies `len` bytes out of guest memory. In comun an address names a cell of four bytes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_read_memory(
-    instance: &mut BootlaceInstance,
-    address: u64,
-    bytes: *mut c_void,
-    len: usize,
-) -> Option<Box<BootlaceError>> {
-    attempt(|| {
-        let found = instance.guest.read_memory(address, len);
-        // SAFETY: an array has its length.
-        found.map(|found| unsafe { raw::copy(found, bytes.cast()) })
-    })
-}
-
-/// Copies `len` bytes into guest memory, all of them or none.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_write_memory(
-    instance: &mut BootlaceInstance,
-    address: u64,
-    bytes: *const c_void,
-    len: usize,
-) -> Option<Box<BootlaceError>> {
-    // SAFETY: an array has its length.
-    attempt(|| instance.guest.write_memory(address, unsafe { raw::array(bytes.cast(), len) }))
-}
-
-/// Reads a BASIC variable such as "a", or an element such as "a(3)".
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_variable(
-    instance: &mut BootlaceInstance,
-    name: *const c_char,
-    value: &mut MaybeUninit<i64>,
-) -> Option<Box<BootlaceError>> {
-    // SAFETY: text ends with NUL.
-    let name = unsafe { raw::text(name) };
-    attempt(|| instance.guest.variable(name?).map(|found| _ = value.write(found)))
-}
-
-/// Sets a BASIC variable or element.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bootlace_set_variable(
-    instance: &mut BootlaceInstance,
-    name: *const c_char,
-    value: i64,
-) -> Option<Box<BootlaceError>> {
-    // SAFETY: text ends with NUL.
-    attempt(|| instance.guest.set_variable(unsafe { raw::text(name)? }, value))
 }
 
 /// Makes a handle that interrupts the instance. From now on that runs as fast as with a fuel limit.
@@ -206,7 +242,7 @@ pub unsafe extern "C" fn bootlace_set_variable(
 pub extern "C" fn bootlace_interrupt_new(
     instance: &mut BootlaceInstance,
 ) -> Box<BootlaceInterrupt> {
-    Box::new(BootlaceInterrupt(instance.guest.interrupt_handle()))
+    Box::new(BootlaceInterrupt(instance.guest.get_mut().interrupt_handle()))
 }
 
 /// Stops the run under way, or else the next one. It is safe in a signal handler.

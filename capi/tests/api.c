@@ -1,4 +1,4 @@
-/* Uses every function of the header, on every engine. */
+/* Uses the basic functions of the header, on every engine. application.c has the others. */
 #undef NDEBUG
 #include <assert.h>
 #include <string.h>

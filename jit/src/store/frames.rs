@@ -233,6 +233,7 @@ impl Frames {
         let stack = self.stack.as_mut()?;
         let base =
             self.segments.last().map_or(Some(stack.base()), |last| last.floor.try_into().ok())?;
+        super::valgrind::start_stack(base.get());
         let rest = Rest {
             base,
             limit,

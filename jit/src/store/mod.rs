@@ -12,3 +12,4 @@ pub mod installed;
 pub mod library;
 mod pool;
 pub mod stacks;
+mod valgrind;
