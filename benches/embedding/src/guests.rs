@@ -2,17 +2,18 @@
 
 use std::hint::black_box;
 
-use bootlace::{Instance, Language, Module};
+use bootlace::{Function, Instance, Language, Module, Snapshot};
 
 pub trait Guest {
     /// Makes and drops a fresh state. With `load`, it also runs the script's top level there.
     fn instantiate(&self, load: bool);
     fn add(&mut self, a: i64, b: i64) -> i64;
-    fn relay(&mut self, count: i64) -> i64;
-    fn spin(&mut self, count: i64) -> i64;
+    /// These give `None` if the script lacks the function.
+    fn relay(&mut self, count: i64) -> Option<i64>;
+    fn spin(&mut self, count: i64) -> Option<i64>;
 }
 
-pub const SCRIPTS: [(Language, &str); 3] = [
+pub const SCRIPTS: [(Language, &str); 4] = [
     (
         Language::Zerostrap,
         "#add 4294967295@* @- ;
@@ -34,54 +35,125 @@ pub const SCRIPTS: [(Language, &str); 3] = [
         : spin 0 1 rot do 3 * i + 65535 and -1 +loop ;
         : main ;",
     ),
+    // BASIC passes values in variables, and has no host functions.
+    (Language::Basic, "1 goto 60000\n10 c=a+b\n20 return"),
 ];
+
+/// A script with 5,000 more functions, whose top level fills 4 MB, or in BASIC 0.5 MB.
+pub fn enlarged(language: Language, script: &str) -> String {
+    let functions = |function: fn(usize) -> String| (0..5000).map(function).collect::<String>();
+    match language {
+        Language::Zerostrap => {
+            let fill = "4000000 0@w 3 1?\n#3\n7 0@r 4293918720@- @w 0@r 4@- 0@w 3 0@r ?";
+            format!("{script}\n{}{fill}", functions(|n| format!("#f{n} {n}@* 1@- ;\n")))
+        }
+        Language::Comun => {
+            let fill = "~a:1000000 ~p:0 $a>p 1000000 @' 7 $:p $>p -- . ^";
+            format!("{script}\n{}{fill}", functions(|n| format!("f{n}: {n} * 1 - .\n")))
+        }
+        Language::Forth => {
+            let fill = "here 4000000 dup allot 7 fill";
+            format!("{script}\n{}{fill}", functions(|n| format!(": f{n} {n} * 1- ;\n")))
+        }
+        _ => {
+            let lines = functions(|n| format!("{} x=x*{n}-1\n", 100 + n));
+            let arrays = ('d'..='g').zip((60000..).step_by(10)).map(|(name, line)| {
+                let (each, next, test) = (line + 1, line + 2, line + 3);
+                format!(
+                    "{line} dim {name}(65535)\n{each} {name}(i)=7\n{next} i=i+1\n{test} if i goto {each}\n"
+                )
+            });
+            format!("{script}\n{lines}{}", arrays.collect::<String>())
+        }
+    }
+}
 
 pub struct Bootlace {
     module: Module,
     instance: Instance,
-    functions: [bootlace::Function; 3],
+    functions: Vec<Function>,
 }
 
 const NAMES: [&str; 3] = ["add", "relay", "spin"];
 
+fn module(language: Language, script: &str) -> Module {
+    let engine = bootlace::Engine::default().function("host_add", |_, [a, b]| Ok([a + b]));
+    Module::new(&engine, language, "script", script).unwrap()
+}
+
+fn loaded(module: &Module) -> Instance {
+    let mut instance = Instance::new(module).unwrap();
+    instance.run().unwrap();
+    instance
+}
+
+fn names(language: Language) -> &'static [&'static str] {
+    if language == Language::Basic { &["10"] } else { &NAMES }
+}
+
+#[inline]
+fn add(language: Language, instance: &mut Instance, add: Function, a: i64, b: i64) -> i64 {
+    if language != Language::Basic {
+        let [sum] = instance.call(add, [a, b]).unwrap();
+        return sum;
+    }
+    instance.set_variable("a", a).unwrap();
+    instance.set_variable("b", b).unwrap();
+    let [] = instance.call(add, []).unwrap();
+    instance.variable("c").unwrap()
+}
+
 impl Bootlace {
     pub fn new(language: Language, script: &str) -> Self {
-        let engine = bootlace::Engine::default().function("host_add", |_, [a, b]| Ok([a + b]));
-        let mut module = Module::new(&engine, language, "script", script).unwrap();
-        if language == Language::Forth {
-            // Forth is compiled by running it, and an image holds the result.
-            module = Module::new(&engine, language, "script", module.bytecode().unwrap()).unwrap();
-        }
-        let mut instance = Instance::new(&module).unwrap();
-        instance.run().unwrap();
-        let functions = NAMES.map(|name| instance.function(name).unwrap());
-        Self { module, instance, functions }
+        let module = module(language, script);
+        let instance = loaded(&module);
+        let functions = names(language).iter().map(|name| instance.function(name).unwrap());
+        Self { functions: functions.collect(), module, instance }
     }
 
-    fn call<const A: usize>(&mut self, function: usize, args: [i64; A]) -> i64 {
-        let [result] = self.instance.call(self.functions[function], args).unwrap();
-        result
+    fn call(&mut self, function: usize, count: i64) -> Option<i64> {
+        let [result] = self.instance.call(*self.functions.get(function)?, [count]).unwrap();
+        Some(result)
     }
 }
 
 impl Guest for Bootlace {
     fn instantiate(&self, load: bool) {
-        let mut instance = black_box(Instance::new(&self.module).unwrap());
-        if load {
-            instance.run().unwrap();
-        }
+        black_box(if load { loaded(&self.module) } else { Instance::new(&self.module).unwrap() });
     }
 
     fn add(&mut self, a: i64, b: i64) -> i64 {
-        self.call(0, [a, b])
+        add(self.module.language(), &mut self.instance, self.functions[0], a, b)
     }
 
-    fn relay(&mut self, count: i64) -> i64 {
-        self.call(1, [count])
+    fn relay(&mut self, count: i64) -> Option<i64> {
+        self.call(1, count)
     }
 
-    fn spin(&mut self, count: i64) -> i64 {
-        self.call(2, [count])
+    fn spin(&mut self, count: i64) -> Option<i64> {
+        self.call(2, count)
+    }
+}
+
+/// A script that has been loaded once, for any number of requests.
+pub struct Saved {
+    language: Language,
+    snapshot: Snapshot,
+    add: Function,
+}
+
+impl Saved {
+    pub fn new(language: Language, script: &str) -> Self {
+        let snapshot = loaded(&module(language, script)).snapshot().unwrap();
+        Self { language, add: snapshot.function(names(language)[0]).unwrap(), snapshot }
+    }
+
+    /// Makes and drops an instance. With `call`, it also calls `add` there.
+    pub fn instantiate(&self, call: bool) {
+        let mut instance = black_box(self.snapshot.instantiate().unwrap());
+        if call {
+            assert_eq!(add(self.language, &mut instance, self.add, 2, 3), 5);
+        }
     }
 }
 
@@ -120,12 +192,12 @@ impl Guest for Lua {
         self.functions[0].call((a, b)).unwrap()
     }
 
-    fn relay(&mut self, count: i64) -> i64 {
-        self.functions[1].call(count).unwrap()
+    fn relay(&mut self, count: i64) -> Option<i64> {
+        Some(self.functions[1].call(count).unwrap())
     }
 
-    fn spin(&mut self, count: i64) -> i64 {
-        self.functions[2].call(count).unwrap()
+    fn spin(&mut self, count: i64) -> Option<i64> {
+        Some(self.functions[2].call(count).unwrap())
     }
 }
 
@@ -168,11 +240,11 @@ impl Guest for Rhai {
         self.call("add", (a, b))
     }
 
-    fn relay(&mut self, count: i64) -> i64 {
-        self.call("relay", (count,))
+    fn relay(&mut self, count: i64) -> Option<i64> {
+        Some(self.call("relay", (count,)))
     }
 
-    fn spin(&mut self, count: i64) -> i64 {
-        self.call("spin", (count,))
+    fn spin(&mut self, count: i64) -> Option<i64> {
+        Some(self.call("spin", (count,)))
     }
 }
