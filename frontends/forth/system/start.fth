@@ -62,7 +62,8 @@ internal
    0 handler !  0 #marks !  0 #included !  0 subject-code !  0 args-taken !  0 keyboard !
    0 2 0 0 host-argument 0= hosted ! argc !
    'main @ ?dup if execute  hosted @ if converse then bye then
-   begin 0 0 0 1 host-source drop ?dup while include-file repeat
+   begin 0 0 0 0 host-preload drop ?dup while include-file repeat
+   0 0 0 1 host-source drop ?dup if include-file then
    converse ;
 
 external

@@ -82,6 +82,8 @@ calls! {
     MakeFolder "host-make-folder",
     /// `nt addr room -- u`: what `help` says of a word, or of the prompt for 0.
     Help "host-help",
+    /// `-- fileid | 0`: opens the next of the files that are loaded before the program.
+    Preload "host-preload",
 }
 
 impl Call {

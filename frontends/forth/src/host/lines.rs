@@ -91,11 +91,8 @@ impl Host {
         }))
     }
 
-    /// Opens the next file of the program's own source, or gives 0. An image has none.
-    pub(super) fn open_program(&mut self, state: &mut State) -> Outcome {
-        let Some(text) = self.preloads.pop_front().or_else(|| self.program.take()) else {
-            return Ok(0);
-        };
+    /// Opens a file of the program's own source.
+    pub(super) fn open_text(&mut self, text: Arc<Text>, state: &mut State) -> Outcome {
         if let Ok(identity) = self.identify(Path::new(text.source.name())) {
             self.note_included(identity, state);
         }

@@ -151,7 +151,8 @@ impl Host {
                 | Call::Place
                 | Call::Block
                 | Call::Library
-                | Call::Help,
+                | Call::Help
+                | Call::Preload,
             ) if !has_system => Err(Failure::Unsupported),
             Some(call) => self.dispatch(call, arguments, state, device),
             None => Err(Failure::Unsupported),
@@ -191,7 +192,12 @@ impl Host {
                 self.map.take_marks(state);
                 Ok(0)
             }
-            Call::Source if d != 0 => self.open_program(state),
+            Call::Source if d != 0 => {
+                self.program.take().map_or(Ok(0), |text| self.open_text(text, state))
+            }
+            Call::Preload => {
+                self.preloads.pop_front().map_or(Ok(0), |text| self.open_text(text, state))
+            }
             Call::Source => self.open_source(files::path(a, b, state)?, c != 0, state),
             Call::Open => self.open(&files::path(a, b, state)?, c, d != 0),
             Call::Close => self.close(a).map(done),
