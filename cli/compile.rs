@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bootlace::Engine;
+use bootlace::{BytecodeOptions, Engine, Language};
 
 use crate::output;
 use crate::report::{self, Failure};
@@ -17,6 +17,12 @@ pub struct Command {
     /// The file to write, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// comun: make the bytecode smaller and faster to interpret
+    #[arg(short = 'O', long, alias = "optimize")]
+    optimise: bool,
+    /// comun: keep names and source in the file, for traps, listings and the debugger
+    #[arg(short = 'g', long)]
+    symbols: bool,
 }
 
 impl Command {
@@ -26,8 +32,13 @@ impl Command {
             return Err(Failure::usage(format!("cannot write {name}: it is the program itself")));
         }
         let module = self.source.load(&Engine::default().grant_all_files())?;
+        if (self.optimise || self.symbols) && module.language() != Language::Comun {
+            let flag = if self.optimise { "-O" } else { "-g" };
+            return Err(Failure::usage(format!("{flag} is for comun only")));
+        }
         report::warnings(&module.warnings());
-        output::write(&self.output, module.bytecode()?)
+        let options = BytecodeOptions::default().optimise(self.optimise).symbols(self.symbols);
+        output::write(&self.output, module.bytecode_with(&options)?)
     }
 
     fn would_replace_source(&self) -> bool {

@@ -48,6 +48,7 @@ mod snapshot;
 mod tools;
 mod value;
 
+pub use bytecode::BytecodeOptions;
 pub use call::{Callee, Function};
 pub use console::{Console, Flow, Streams};
 pub use engine::{Engine, Strategy};

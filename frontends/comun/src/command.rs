@@ -48,6 +48,20 @@ pub fn parse(text: &[u8]) -> Result<(Command<'_>, bool), String> {
     Err(format!("{} has no `'` form", quoted(bare)))
 }
 
+/// What a token that is no command was most likely meant to be, where other tokens depend on that.
+pub fn guess(text: &[u8]) -> Option<Command<'_>> {
+    match text {
+        [b'~', rest @ ..] => {
+            Some(Command::Declare(split_at(rest, b':').filter(|parts| is_name(parts.0))?.0, 0))
+        }
+        [name @ .., b':'] if name.first()?.is_ascii_alphanumeric() => Some(Command::Define(name)),
+        // A `.` with no blank before it.
+        [rest @ .., b'.'] if parse(rest).is_ok() => Some(Command::Close),
+        [rest @ .., b'?'] if parse(rest).is_ok() => Some(Command::If),
+        _ => None,
+    }
+}
+
 fn parse_bare(text: &[u8]) -> Result<Command<'_>, String> {
     use Command::*;
     let unknown = || format!("{} is not a command", quoted(text));
@@ -125,7 +139,7 @@ fn split_at(text: &[u8], sign: u8) -> Option<(&[u8], &[u8])> {
     Some((&text[..at], &text[at + 1..]))
 }
 
-fn is_name(text: &[u8]) -> bool {
+pub fn is_name(text: &[u8]) -> bool {
     text.first().is_some_and(|first| !first.is_ascii_digit())
         && text.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }

@@ -1,6 +1,7 @@
 //! What a bytecode file asks of a machine other than ours.
 
-use crate::bytecode::{self, Op};
+use crate::bytecode;
+use crate::externals::Unsupplied;
 use crate::pointers::Pointers;
 
 /// The resources that a program names.
@@ -10,23 +11,23 @@ pub struct Footprint {
     pub declared_cells: u64,
     /// The highest number of a pointer.
     pub last_pointer: u32,
-    /// The address of the first call of an external function.
+    /// The address of a call of an external function, if the program cannot end without one.
     pub external_call: Option<u64>,
 }
 
 impl Footprint {
     /// Measures a `.cmb` file.
     pub fn of(file: &[u8]) -> Result<Self, String> {
-        let (code, _) = bytecode::read_file(file)?;
+        let code = bytecode::read_file(file)?.code;
         let instructions = code.instructions();
         let pointers = instructions.iter().filter(|found| found.op.has_pointer());
         let numbers =
             pointers.map(|it| it.c1.max(if it.op.has_two_pointers() { it.c2 } else { 0 }));
-        let external = instructions.iter().position(|found| found.op == Op::CallExternal);
+        let Unsupplied { calls, is_needed } = Unsupplied::new(&code, 0);
         Ok(Self {
             declared_cells: Pointers::new(&code).extents.into_iter().flatten().map(u64::from).sum(),
             last_pointer: numbers.max().unwrap_or(0),
-            external_call: external.map(|index| code.address(index).0),
+            external_call: is_needed.then(|| code.address(calls[0]).0),
         })
     }
 }

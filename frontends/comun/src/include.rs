@@ -4,11 +4,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use bootlace_runtime::FileAccess;
-use bootlace_runtime::source::{Diagnostic, Source};
+use bootlace_runtime::source::Source;
+use bootlace_runtime::spelling::false_blank;
 use rustc_hash::FxHashSet;
 
+use crate::mistakes::Mistakes;
 use crate::sources::{Error, Sources, Span, quoted};
-use crate::token::Mode;
+use crate::token::{self, Mode};
 
 /// The most preprocessor blocks and include commands in a program, together.
 const MAX_BREAKS: usize = 1 << 20;
@@ -24,37 +26,66 @@ pub enum Part {
     LineEnd(Span),
 }
 
-/// Reads every file of the program, each once, and lists their parts in order.
-pub fn expand(main: Source, files: &FileAccess) -> Result<(Sources, Vec<Part>), Diagnostic> {
+/// Reads every file of the program, each once, and lists their parts in order. If there are
+/// mistakes, some of the text is in no part.
+pub fn expand(main: Source, files: &FileAccess) -> (Sources, Vec<Part>, Mistakes) {
     let mut seen: FxHashSet<_> = identify(Path::new(main.name()), files).into_iter().collect();
-    let mut sources = Sources::default();
+    let (mut sources, mut mistakes) = (Sources::default(), Mistakes::default());
     let (mut parts, mut breaks) = (Vec::new(), 0);
     let mut open = vec![Reader::new(sources.add(main))];
-    while let Some(reader) = open.last_mut() {
-        let found = reader.advance(sources.text(reader.file), &mut parts, &mut breaks);
-        let Some(command) = found.map_err(|error| sources.diagnostic(error))? else {
-            open.pop();
-            continue;
+    while let Some(reader) = open.last_mut().filter(|_| !mistakes.is_full()) {
+        let command = match reader.advance(sources.text(reader.file), &mut parts, &mut breaks) {
+            Ok(Some(command)) => command,
+            Ok(None) => {
+                open.pop();
+                continue;
+            }
+            Err(Error { span, message }) => {
+                parts.extend(reader.whole_tokens_before(span, sources.text(reader.file)));
+                mistakes.add(span, message);
+                mistakes.give_up("the text cannot be split into commands from there on");
+                break;
+            }
         };
-        let refuse = |why: String| {
-            let name = quoted(file_name(sources.text(command)));
-            sources.diagnostic(Error::new(command, format!("cannot include {name}: {why}")))
-        };
-        let folder = Path::new(sources.find(command).0.name()).parent().unwrap_or(Path::new(""));
-        let path = folder.join(&*String::from_utf8_lossy(file_name(sources.text(command))));
-        if !seen.insert(identify(&path, files).map_err(|error| refuse(reason(&error)))?) {
-            continue;
+        match read(command, &sources, files, &mut seen) {
+            Ok(None) => {}
+            Ok(Some(source)) => {
+                let file = sources.add(source);
+                if file.end as usize > Source::MAX_LEN {
+                    let message =
+                        "the program's files together are larger than the limit of 64 MiB";
+                    mistakes.add(command, message);
+                    mistakes.give_up("the program is too large");
+                    break;
+                }
+                open.push(Reader::new(file));
+            }
+            Err(why) => {
+                let name = file_name(sources.text(command));
+                let hint = false_blank(name).map(|remark| format!(" ({remark})"));
+                let (name, hint) = (quoted(name), hint.unwrap_or_default());
+                mistakes.add(command, format!("cannot include {name}: {why}{hint}"));
+                mistakes.give_up("names cannot be looked up while an included file is missing");
+            }
         }
-        let bytes = files.read(&path).map_err(|error| refuse(reason(&error)))?;
-        let source = Source::new(path.to_string_lossy(), &bytes).map_err(|e| refuse(e.message))?;
-        let file = sources.add(source);
-        if file.end as usize > Source::MAX_LEN {
-            let message = "the program's files together are larger than the limit of 64 MiB";
-            return Err(sources.diagnostic(Error::new(command, message)));
-        }
-        open.push(Reader::new(file));
     }
-    Ok((sources, parts))
+    (sources, parts, mistakes)
+}
+
+/// The file that an include command names, unless it has been `seen`.
+fn read(
+    command: Span,
+    sources: &Sources,
+    files: &FileAccess,
+    seen: &mut FxHashSet<PathBuf>,
+) -> Result<Option<Source>, String> {
+    let folder = Path::new(sources.find(command).0.name()).parent().unwrap_or(Path::new(""));
+    let path = folder.join(&*String::from_utf8_lossy(file_name(sources.text(command))));
+    if !seen.insert(identify(&path, files).map_err(|error| reason(&error))?) {
+        return Ok(None);
+    }
+    let bytes = files.read(&path).map_err(|error| reason(&error))?;
+    Source::new(path.to_string_lossy(), &bytes).map(Some).map_err(|error| error.message)
 }
 
 /// What stands between the quotes of an include command.
@@ -84,6 +115,8 @@ fn reason(error: &io::Error) -> String {
 struct Reader {
     file: Span,
     at: usize,
+    /// Where the text starts that is in no part yet.
+    start: usize,
     mode: Mode,
     /// The `[` of the block that is open, and the mode of the text that it interrupts.
     block: Option<(usize, Mode)>,
@@ -93,7 +126,7 @@ struct Reader {
 
 impl Reader {
     fn new(file: Span) -> Self {
-        Self { file, at: 0, mode: Mode::Blank, block: None, quote: None }
+        Self { file, at: 0, start: 0, mode: Mode::Blank, block: None, quote: None }
     }
 
     /// Adds the parts up to the next include command and gives that, or up to the end.
@@ -110,7 +143,7 @@ impl Reader {
             let message = || format!("there are more than {MAX_BREAKS} blocks and includes");
             if *breaks > MAX_BREAKS { fail(at, &message()) } else { Ok(None) }
         };
-        let mut start = self.at;
+        self.start = self.at;
         while let Some(&byte) = text.get(self.at) {
             let at = self.at;
             self.at += 1;
@@ -118,21 +151,21 @@ impl Reader {
                 (b'[', Some(_)) => return fail(at, "preprocessor blocks cannot be nested"),
                 (b'[', None) => {
                     count_break(at)?;
-                    parts.push(self.part(start, at));
+                    parts.push(self.part(at));
                     (self.block, self.mode) = (Some((at, self.mode)), Mode::Blank);
-                    (start, self.quote) = (self.at, None);
+                    (self.start, self.quote) = (self.at, None);
                 }
                 (b']', Some((_, outer))) => {
-                    parts.push(self.part(start, at));
+                    parts.push(self.part(at));
                     (self.block, self.mode) = (None, outer);
-                    (start, self.quote) = (self.at, None);
+                    (self.start, self.quote) = (self.at, None);
                 }
                 _ => {
                     if self.mode == Mode::Blank
                         && let Some(len) = include_len(&text[at..])
                     {
                         count_break(at)?;
-                        parts.push(self.part(start, at));
+                        parts.push(self.part(at));
                         self.at = at + len;
                         return Ok(Some(file.part(at..self.at)));
                     }
@@ -151,7 +184,7 @@ impl Reader {
             }
             (Some((at, _)), ..) => return fail(at, "this preprocessor block has no `]`"),
             (None, Mode::String, Some(at)) => return fail(at, "this string has no closing quote"),
-            _ => parts.push(self.part(start, text.len())),
+            _ => parts.push(self.part(text.len())),
         }
         if matches!(self.mode, Mode::Word | Mode::Comment) {
             parts.push(Part::LineEnd(file.part(text.len()..text.len())));
@@ -159,8 +192,15 @@ impl Reader {
         Ok(None)
     }
 
-    fn part(&self, start: usize, end: usize) -> Part {
-        let span = self.file.part(start..end);
+    /// The part that can still be checked after an error at `error`.
+    fn whole_tokens_before(&self, error: Span, text: &[u8]) -> Option<Part> {
+        let text = text.get(self.start..(error.start - self.file.start) as usize)?;
+        let last = token::split(text).take_while(|token| token.end < text.len()).last()?;
+        Some(self.part(self.start + last.end))
+    }
+
+    fn part(&self, end: usize) -> Part {
+        let span = self.file.part(self.start..end);
         if self.block.is_some() { Part::Block(span) } else { Part::Text(span) }
     }
 }

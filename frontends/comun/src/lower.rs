@@ -38,7 +38,7 @@ pub fn block(code: &Code, pointers: &Pointers, start: Pc) -> Block {
             }
             _ => {
                 step.lower(instruction, previous);
-                if !matches!(op, Op::Nop | Op::Describe | Op::Continuation) {
+                if !op.does_nothing() {
                     previous = Some(instruction);
                 }
                 if !b.is_full() && !code.is_target(index) {

@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
+use bootlace_runtime::debug::Symbols;
 use bootlace_runtime::ir::{Block, Pc, SpaceId, StackId, Width};
 use bootlace_runtime::layout::{Popped, SpaceSpec, StackSpec};
 use bootlace_runtime::{
-    Device, Exchange, Fault, Fork, Frame, Frontend, Guest, Layout, Served, Setup, State,
+    Device, Exchange, Fault, FaultKind, Fork, Frame, Frontend, Guest, Layout, Served, Setup, State,
 };
 
 use crate::bytecode::{Env, Op};
@@ -127,18 +128,13 @@ impl Loaded {
     }
 
     fn frame(&self, index: usize) -> Frame {
-        let Comun { code, origin, .. } = &*self.program;
-        let mut frame = Frame { address: code.address(index).0, ..Frame::default() };
-        if let Some(crate::Origin { sources, symbols }) = origin {
-            frame.position = symbols.span(index).map(|span| sources.position(span));
-            let instruction = code.instructions()[index];
-            if instruction.op == Op::Call {
-                let callee = instruction.c1 as usize;
-                let found = symbols.functions.binary_search_by_key(&callee, |f| f.entry);
-                frame.function = found.ok().map(|at| symbols.functions[at].name.clone());
-            }
+        let (code, symbols) = (&self.program.code, self.program.symbols.as_ref());
+        let call = Some(&code.instructions()[index]).filter(|found| found.op == Op::Call);
+        Frame {
+            address: code.address(index).0,
+            position: symbols.and_then(|symbols| symbols.position(index)),
+            function: symbols.and_then(|symbols| symbols.callee(call?)).map(Into::into),
         }
-        frame
     }
 }
 
@@ -164,6 +160,10 @@ impl Frontend for Loaded {
         }))
     }
 
+    fn symbols(&self) -> Option<&dyn Symbols> {
+        Some(&*self.program)
+    }
+
     fn locate(&self, pc: Pc, _state: &State) -> Frame {
         self.frame(self.program.code.index(pc))
     }
@@ -179,6 +179,10 @@ impl Frontend for Loaded {
                 self.push_arguments(state).map_or_else(Served::from, |()| Served::Next)
             }
             (_, Some(externals)) => externals(service, state, device),
+            (_, None) if service as usize >= self.program.supplied => {
+                let message = format!("nothing supplies {}", self.program.external(service));
+                Fault::new(FaultKind::Undefined, message).into()
+            }
             (_, None) => Served::host(service),
         }
     }

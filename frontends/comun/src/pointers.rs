@@ -38,16 +38,10 @@ impl Pointers {
         let mut pointers = Self {
             declared: FxHashMap::default(),
             moving: 0,
-            extents: [Some(0), None, None, None],
+            extents: extents(code.instructions()),
         };
         for instruction in code.instructions() {
             let Instruction { op, env, c1, c2, .. } = *instruction;
-            let extent = pointers.extents[env as usize].get_or_insert(0);
-            match op {
-                Op::PointerSet => *extent = c2.max(*extent),
-                Op::Transfer => _ = pointers.extents[c1 as usize].get_or_insert(0),
-                _ => {}
-            }
             let writes =
                 matches!(op, Op::PointerSet | Op::PointerStep | Op::PointerAdd | Op::PointerCopy);
             if !writes || c1 < FIRST_DECLARED {
@@ -70,6 +64,20 @@ impl Pointers {
         }
         self.declared.get(&(env, number)).copied().unwrap_or(Pointer::Fixed(0))
     }
+}
+
+/// The [`Pointers::extents`] of a program.
+pub fn extents(instructions: &[Instruction]) -> [Option<u32>; 4] {
+    let mut extents = [Some(0), None, None, None];
+    for &Instruction { op, env, c1, c2, .. } in instructions {
+        let extent = extents[env as usize].get_or_insert(0);
+        match op {
+            Op::PointerSet => *extent = c2.max(*extent),
+            Op::Transfer => _ = extents[c1 as usize].get_or_insert(0),
+            _ => {}
+        }
+    }
+    extents
 }
 
 /// The address that each pointer has when the start-up code first names it.

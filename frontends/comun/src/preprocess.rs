@@ -7,33 +7,62 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use bootlace_runtime::source::{Diagnostic, Source};
 use bootlace_runtime::{
-    Device, DeviceStop, Limits, Loader, Machine, Served, Setup, State, Stop, Trap,
+    Device, DeviceStop, Errors, Limits, Loader, Machine, Served, Setup, State, Stop, Trap,
 };
 
-use crate::compile::{Compiled, Compiler};
+use crate::compile::Compiler;
 use crate::include::Part;
+use crate::mistakes::Mistakes;
 use crate::sources::{Error, Sources, Span};
 use crate::token::{self, Text, Token};
 use crate::{Comun, machine};
 
 /// The blocks of IR that the preprocessor may run.
 const FUEL: u64 = 50_000_000;
+/// Why the text is not checked after an error in the blocks.
+const UNFINISHED: &str = "the preprocessor could not make the text";
 
-/// The text that the parts make.
-pub fn run(sources: &Arc<Sources>, parts: &[Part], loader: &Loader) -> Result<Text, Diagnostic> {
+/// The text that the parts make, and the `mistakes` of the pass before, for the next to add to.
+pub fn run(
+    sources: &Arc<Sources>,
+    parts: &[Part],
+    mut mistakes: Mistakes,
+    loader: &Loader,
+) -> Result<(Text, Mistakes), Errors> {
     let Some(block) = parts.iter().find_map(as_block) else {
         let mut text = Text::default();
         parts.iter().for_each(|&part| append(&mut text, sources, part));
-        return Ok(text);
+        return Ok((text, mistakes));
     };
-    let compiled = compile(sources, parts).map_err(|mut error| {
-        error.message += ", in a preprocessor block";
-        sources.diagnostic(error)
-    })?;
-    let program = Arc::new(Comun::from_compiled(Arc::clone(sources), compiled));
+    if mistakes.is_empty() {
+        match compile(sources, parts) {
+            Ok(program) => {
+                let failed =
+                    |error| Errors { gave_up: Some(UNFINISHED.into()), ..Errors::from(error) };
+                return Ok((
+                    execute(program, sources, parts, block, loader).map_err(failed)?,
+                    mistakes,
+                ));
+            }
+            Err(found) => mistakes = found,
+        }
+        mistakes.remark(", in a preprocessor block");
+    }
+    mistakes.give_up(UNFINISHED);
+    Err(mistakes.into_errors(sources))
+}
+
+/// Runs the blocks, of which `block` is the first.
+fn execute(
+    program: Comun,
+    sources: &Arc<Sources>,
+    parts: &[Part],
+    block: Span,
+    loader: &Loader,
+) -> Result<Text, Diagnostic> {
     let mut output = Output(Arc::new(Mutex::new(Progress { text: Text::default(), block })));
     let copy = copier(Arc::clone(sources), parts.to_vec(), output.clone());
-    let guest = machine::load(program, &Setup::default(), Some(copy))
+    let guest = machine::load(Arc::new(program), &Setup::default(), Some(copy))
         .map_err(|message| sources.diagnostic(Error::new(block, message)))?;
     let mut machine = Machine::new(guest, (loader.tier)());
     let stop = machine.run(&mut output, &mut Limits { fuel: Some(FUEL), ..Limits::default() });
@@ -70,20 +99,21 @@ fn append(text: &mut Text, sources: &Sources, part: Part) {
 }
 
 /// Compiles the blocks. External function N copies part N.
-fn compile(sources: &Sources, parts: &[Part]) -> Result<Compiled, Error> {
-    let mut compiler = Compiler::default();
+fn compile(sources: &Arc<Sources>, parts: &[Part]) -> Result<Comun, Mistakes> {
+    let mut compiler = Compiler::new(sources, Mistakes::default());
     for (index, &part) in parts.iter().enumerate() {
         match part {
-            Part::Text(span) | Part::LineEnd(span) => compiler.call_external(index as u32, span)?,
+            Part::Text(span) | Part::LineEnd(span) => compiler.call_external(index as u32, span),
             Part::Block(span) => {
                 let text = sources.text(span);
                 for bytes in token::split(text) {
-                    compiler.token(Token { text: &text[bytes.clone()], span: span.part(bytes) })?;
+                    compiler.token(Token { text: &text[bytes.clone()], span: span.part(bytes) });
                 }
             }
         }
     }
-    compiler.finish(&[])
+    let (code, symbols) = compiler.finish(None)?;
+    Ok(Comun::plain("", code, Some(symbols), 0))
 }
 
 fn copier(sources: Arc<Sources>, parts: Vec<Part>, output: Output) -> machine::Externals {

@@ -21,7 +21,7 @@ impl Span {
 }
 
 /// What is wrong with the source, and where.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Error {
     pub span: Span,
     pub message: String,
@@ -49,8 +49,15 @@ impl Sources {
         span
     }
 
-    pub fn main(&self) -> &Source {
-        &self.files[0].1
+    /// Each file, with the span of its text.
+    pub fn files(&self) -> &[(Span, Source)] {
+        &self.files
+    }
+
+    /// Whether `span` lies in one of the files.
+    pub fn contains(&self, span: Span) -> bool {
+        let after = self.files.partition_point(|(file, _)| file.start <= span.start);
+        self.files[..after].last().is_some_and(|(file, _)| span.end <= file.end)
     }
 
     /// The file that holds `span`, and the offsets in it.

@@ -45,11 +45,12 @@ fn the_listing_shows_each_instruction() {
     let module = load(Strategy::Auto, "f: ~8 ~v $<v $v=1 >0' ~0 . 300 ? f .").unwrap();
     let expected = "
      0  1b07      CAL  27
+# case.cmn:1: f: ~8 ~v $<v $v=1 >0' ~0 . 300 ? f .
      2  0702      DES  function
      3  1f0c      JMA  15
 f:
-     5  5011  ~8  PAC  p0 -1
-     9  5116  ~8  PCM  $1 p0
+     5  5011  ~8  PAC  p0 (v) -1
+     9  5116  ~8  PCM  $1 p0 (v)
     13  601d  ~8  TRA' ~0
     14  0009      RET
     15  3c1a      CON' 300

@@ -7,10 +7,14 @@ mod errors;
 mod examples;
 mod files;
 mod generator;
+mod interpreter;
+mod messages;
 mod model;
+mod optimiser;
 mod self_hosted;
+mod symbols;
 
-use bootlace::{Engine, Error, Instance, Language, Module, Strategy};
+use bootlace::{BytecodeOptions, Engine, Error, Instance, Language, Module, Strategy};
 
 const STRATEGIES: [Strategy; 3] = [Strategy::Interpreter, Strategy::Jit, Strategy::Auto];
 
@@ -21,6 +25,11 @@ fn load(strategy: Strategy, program: impl AsRef<[u8]>) -> Result<Module, Error> 
 #[track_caller]
 fn compile(source: impl AsRef<[u8]>) -> Vec<u8> {
     load(Strategy::Interpreter, source).unwrap().bytecode().unwrap()
+}
+
+#[track_caller]
+fn compile_with(source: impl AsRef<[u8]>, options: BytecodeOptions) -> Vec<u8> {
+    load(Strategy::Interpreter, source).unwrap().bytecode_with(&options).unwrap()
 }
 
 /// The output of source or bytecode that must end well.

@@ -1,21 +1,20 @@
-//! comun bytecode: its instructions, and the reader, writer and disassembler of `.cmb` files.
+//! comun bytecode: its instructions, and the reader and the writer of `.cmb` files.
 //!
 //! ```text
 //! | 15 14       | 13         | 12          | 11 .. 8       | 7 .. 0 |
 //! | environment | do not pop | C continues | 4 bits of C   | opcode |
 //! ```
 
-mod listing;
+pub mod annex;
 mod op;
 mod read;
 mod write;
 
 use bootlace_runtime::ir::{Pc, Width};
 
-pub use listing::listing;
 pub use op::{Mark, Meaning, Op, Operator};
 pub use read::{read, read_file};
-pub use write::{write, write_file};
+pub use write::{compact_len, write, write_compact, write_file, written_len};
 
 /// The first bytes of a file.
 pub const MAGIC: &[u8] = b"CB\0\0";

@@ -1,8 +1,8 @@
 //! The opcodes.
 
-use bootlace_runtime::ir::BinOp;
+use bootlace_runtime::ir::{BinOp, Width};
 
-/// What an instruction does. `docs/comun.md` gives each effect.
+/// What an instruction does. `docs/comun-bytecode.md` gives each effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
     End,
@@ -102,6 +102,11 @@ impl Op {
         PLAIN.iter().find(|row| row.0 == self).expect("the table has every plain opcode")
     }
 
+    /// Whether it has no effect, whatever its other bits are.
+    pub fn does_nothing(self) -> bool {
+        matches!(self, Self::Nop | Self::Describe | Self::Continuation)
+    }
+
     /// Whether its constant is the address of an instruction.
     pub fn has_target(self) -> bool {
         matches!(self, Self::Call | Self::JumpIf | Self::JumpUnless | Self::Jump)
@@ -131,7 +136,7 @@ impl Op {
 pub struct Operator(u8);
 
 /// How a binary operation is computed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
     Plain(BinOp),
     /// With the operands exchanged.
@@ -180,6 +185,30 @@ impl Operator {
 
     pub fn meaning(self) -> Meaning {
         self.row().3
+    }
+
+    /// Its result for the cells y and x, or `None` for a division by zero.
+    pub fn apply(self, width: Width, y: u32, x: u32) -> Option<u32> {
+        let [y, x] = [y, x].map(|cell| u64::from(cell) & width.mask());
+        let result = match self.meaning() {
+            Meaning::Plain(op) => op.eval(width, y, x),
+            Meaning::Mirrored(op) => op.eval(width, x, y),
+            Meaning::Logical(op) => op.eval(width, (y != 0).into(), (x != 0).into()),
+        };
+        result.map(|result| result as u32)
+    }
+
+    /// The operator that gives the same result from exchanged operands, if there is one.
+    pub fn exchanged(self) -> Option<Self> {
+        use BinOp::{Add, And, Eq, Mul, Ne, Or, Xor};
+        let meaning = match self.meaning() {
+            Meaning::Plain(Add | Mul | And | Or | Xor | Eq | Ne) | Meaning::Logical(_) => {
+                return Some(self);
+            }
+            Meaning::Plain(op) => Meaning::Mirrored(op),
+            Meaning::Mirrored(op) => Meaning::Plain(op),
+        };
+        OPERATORS.iter().position(|row| row.3 == meaning).map(|index| Self(index as u8))
     }
 
     fn row(self) -> &'static (u8, &'static str, &'static str, Meaning) {

@@ -4,14 +4,23 @@ use bootlace_runtime::ir::Pc;
 
 use super::{
     CHECKSUM_AT, CONTINUES, Code, Env, HEADER_LEN, Instruction, KEEPS, MAX_DECLARED, MAX_WORDS, Op,
-    checksum,
+    annex, checksum,
 };
 
 /// The words of the longest instruction: two constants of 32 bits.
 const MAX_INSTRUCTION: usize = 16;
 
-/// Reads a `.cmb` file, with a warning if its checksum is wrong.
-pub fn read_file(bytes: &[u8]) -> Result<(Code, Option<String>), String> {
+/// The content of a `.cmb` file.
+pub struct File {
+    /// The program, without any annex.
+    pub code: Code,
+    pub annex: Option<Vec<u8>>,
+    /// What is wrong with the checksum.
+    pub warning: Option<String>,
+}
+
+/// Reads a `.cmb` file.
+pub fn read_file(bytes: &[u8]) -> Result<File, String> {
     if !b"CB".starts_with(&bytes[..bytes.len().min(2)]) {
         return Err("byte 0: the file does not start with `CB`, so it is not comun bytecode".into());
     }
@@ -31,12 +40,16 @@ pub fn read_file(bytes: &[u8]) -> Result<(Code, Option<String>), String> {
     if body[2 * (end + 1)..].iter().any(|&byte| byte != 0) {
         return Err(fault(end, "the file goes on after this END"));
     }
-    let code = read(pairs[..=end].iter().map(|&pair| u16::from_le_bytes(pair)).collect())?;
-    let (stated, sum) = (header[CHECKSUM_AT], checksum(code.words()));
+    let words: Vec<u16> = pairs[..=end].iter().map(|&pair| u16::from_le_bytes(pair)).collect();
+    let (stated, sum) = (header[CHECKSUM_AT], checksum(&words));
     let warning = (stated != sum).then(|| {
         format!("byte {CHECKSUM_AT}: the checksum is {stated}, but the instructions sum to {sum}")
     });
-    Ok((code, warning))
+    // If the program is not valid without its annex, that is a part of it like any other.
+    match annex::detach(&words).and_then(|(words, annex)| Some((read(words).ok()?, annex))) {
+        Some((code, annex)) => Ok(File { code, annex: Some(annex), warning }),
+        None => Ok(File { code: read(words)?, annex: None, warning }),
+    }
 }
 
 /// Reads words of which the last, and no other, is `END`.
@@ -97,6 +110,9 @@ fn decode(words: &[u16]) -> Result<(Instruction, usize), String> {
     };
     let c1 = u32::try_from(c1)
         .map_err(|_| format!("the constant of {} has more than 32 bits", op.name()))?;
+    if op == Op::CallExternal && c1 == u32::MAX {
+        return Err(format!("CAE calls external function {c1}, and the last is {}", c1 - 1));
+    }
     if op == Op::Transfer && c1 as usize >= Env::ALL.len() {
         return Err(format!("TRA names environment number {c1}, and the last is 3"));
     }
