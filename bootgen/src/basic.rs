@@ -3,7 +3,7 @@
 use bootlace_runtime::source::Position;
 
 use crate::code::{Code, console_option, program_option, sector_file};
-use crate::{Console, Diagnostic, Error, Image};
+use crate::{Console, Diagnostic, Error, Image, Medium};
 
 /// Where line 0 lies, from the start of the code.
 const LINES: usize = 0x600;
@@ -24,10 +24,14 @@ pub struct Line {
 }
 
 /// A disk that runs `program`, or else one that starts at the prompt.
-pub fn image(program: Option<&[Line]>, console: Console) -> Result<Image, Error> {
+pub fn image(program: Option<&[Line]>, console: Console, medium: Medium) -> Result<Image, Error> {
     let origin = program_option(program.is_some());
-    let code = Code::new(&[origin, console_option(console), sector_file!("basic.M1pp")], 0);
-    let Some(lines) = program else { return Ok(Image::new(code, 0, &[])) };
+    let code = Code::new(&[origin, console_option(console), sector_file!("basic.M1pp")], medium, 0);
+    let lines = match (program, medium) {
+        (Some(lines), _) => lines,
+        (None, Medium::Floppy) => return Ok(Image::new(code, 0, &[])),
+        (None, Medium::Usb) => return Image::staged(code, LINES, &[], medium),
+    };
 
     let newline = if console == Console::Serial { b'\n' } else { b'\r' };
     let mut slots = vec![0; LINE_COUNT * LINE_SIZE];
@@ -36,7 +40,7 @@ pub fn image(program: Option<&[Line]>, console: Console) -> Result<Image, Error>
         let slot = &mut slots[usize::from(line.number) * LINE_SIZE..][..=line.statement.len()];
         slot.copy_from_slice(&[&line.statement[..], &[newline]].concat());
     }
-    Image::staged(code, LINES, &slots)
+    Image::staged(code, LINES, &slots, medium)
 }
 
 fn check(Line { number, statement, position }: &Line, console: Console) -> Result<(), Diagnostic> {

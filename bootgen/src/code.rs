@@ -1,6 +1,6 @@
 //! The machine code of an image, and the files in `sectors/` that it is assembled from.
 
-use crate::{Assembly, Console, Source, assemble};
+use crate::{Assembly, Console, Medium, Source, assemble};
 
 /// A file in `sectors/`.
 #[derive(Clone, Copy, Debug)]
@@ -45,9 +45,11 @@ pub struct Code {
 }
 
 impl Code {
-    /// Assembles `files`, after the mnemonics and the prelude, to run at `base`.
-    pub fn new(files: &[File], base: u32) -> Self {
-        let files = [&[PRELUDE], files].concat();
+    /// Assembles `files`, after the mnemonics, the prelude and any option for the medium, to run at
+    /// `base`.
+    pub fn new(files: &[File], medium: Medium, base: u32) -> Self {
+        let usb = (medium == Medium::Usb).then_some(sector_file!("options/usb.M1pp"));
+        let files = [&[PRELUDE], usb.as_slice(), files].concat();
         let source =
             |file: &File| Source::new(file.path, file.text.as_bytes()).expect("it is text");
         let sources = [MNEMONICS].iter().chain(&files).map(source).collect();

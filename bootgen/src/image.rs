@@ -1,11 +1,11 @@
-//! Lays out a disk image. Each is the size of a 1.44 MB floppy, and boots as a hard disk too.
+//! Lays out a disk image.
 
 use sha2::{Digest, Sha256};
 
 use crate::code::{Code, sector_file};
-use crate::{Error, hex, listing};
+use crate::{Error, hex, listing, usb};
 
-const SECTOR: usize = 512;
+pub const SECTOR: usize = 512;
 const SIGNATURE: [u8; 2] = [0x55, 0xAA];
 const DISK: usize = 2880 * SECTOR;
 
@@ -25,6 +25,15 @@ pub enum Console {
     Screen,
     /// COM1, with the meaning that standard input and output have hosted.
     Serial,
+}
+
+/// What an image is laid out for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    /// A 1.44 MB floppy. The image boots as a hard disk too.
+    Floppy,
+    /// A USB stick, with a partition table. Every interpreter is then a second stage.
+    Usb,
 }
 
 /// A bootable disk.
@@ -61,7 +70,12 @@ impl Image {
     }
 
     /// A disk whose loader brings in `stage`, with `program` at `offset` from the stage's start.
-    pub(crate) fn staged(stage: Code, offset: usize, program: &[u8]) -> Result<Self, Error> {
+    pub(crate) fn staged(
+        stage: Code,
+        offset: usize,
+        program: &[u8],
+        medium: Medium,
+    ) -> Result<Self, Error> {
         assert!(stage.bytes().len() <= offset, "a stage of {} bytes", stage.bytes().len());
         let start = STAGE_ADDRESS as usize + offset;
         check_size(program.len(), LOAD_LIMIT - start)?;
@@ -70,8 +84,13 @@ impl Image {
         data.extend(stage.bytes());
         data.resize(HEADER + offset, 0);
         data.extend(program);
-        let loader = Code::new(&[sector_file!("loader.M1pp")], BOOT_ADDRESS);
-        Ok(Self { stage: Some(stage), ..Self::new(loader, 0, &data) })
+        let loader = Code::new(&[sector_file!("loader.M1pp")], medium, BOOT_ADDRESS);
+        assert!(loader.bytes().len() <= usb::MAX_CODE, "the loader reaches the partition table");
+        let mut image = Self { stage: Some(stage), ..Self::new(loader, 0, &data) };
+        if medium == Medium::Usb {
+            image.bytes = usb::partitioned(&image.bytes);
+        }
+        Ok(image)
     }
 
     /// The whole disk.

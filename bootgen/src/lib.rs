@@ -18,6 +18,7 @@ mod origin;
 mod riscv;
 pub mod stages;
 mod target;
+mod usb;
 pub mod zerostrap;
 
 pub use assemble::{
@@ -25,7 +26,7 @@ pub use assemble::{
 };
 pub use bootlace_runtime::source::{Diagnostic, Source};
 pub use error::Error;
-pub use image::{Console, Image, Part};
+pub use image::{Console, Image, Medium, Part};
 pub use m1::parse_number;
 pub use m1pp::Reason;
 pub use target::{Architecture, ByteOrder, Radix, Target};

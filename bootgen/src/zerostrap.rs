@@ -3,14 +3,16 @@
 use std::collections::HashMap;
 
 use crate::code::{Code, console_option, program_option, sector_file};
-use crate::image::{BOOT_ADDRESS, check_size};
+use crate::image::{BOOT_ADDRESS, STAGE_ADDRESS, check_size};
 use crate::origin::quoted;
-use crate::{Console, Diagnostic, Error, Image, Source};
+use crate::{Console, Diagnostic, Error, Image, Medium, Source};
 
-/// The text lies at 0x8008, and the second sector is loaded at 0x8000.
-const TEXT_OFFSET: usize = 8;
-/// From 0x8008 to 0x10000, less a NUL to end it.
-const MAX_TEXT: usize = 0x10000 - 0x8008 - 1;
+/// The address of the text.
+const TEXT: usize = 0x8008;
+/// Where the boot sector loads the second sector.
+const LOAD_ADDRESS: usize = 0x8000;
+/// The bytes up to 0x10000, less a NUL to end the text.
+const MAX_TEXT: usize = 0x10000 - TEXT - 1;
 /// The slots of the sector's table, less a free one to end a search.
 const MAX_DEFINITIONS: usize = 8191;
 
@@ -24,7 +26,12 @@ pub enum Video {
 }
 
 /// A disk that runs `program`, or else one that takes a program typed at boot.
-pub fn image(program: Option<&Source>, console: Console, video: Video) -> Result<Image, Error> {
+pub fn image(
+    program: Option<&Source>,
+    console: Console,
+    video: Video,
+    medium: Medium,
+) -> Result<Image, Error> {
     let text = program.map_or(&[][..], Source::text);
     check_size(text.len(), MAX_TEXT)?;
     program.map_or(Ok(()), check_table)?;
@@ -33,8 +40,13 @@ pub fn image(program: Option<&Source>, console: Console, video: Video) -> Result
         Video::Mode13h => sector_file!("options/13h.M1pp"),
     };
     let (origin, main) = (program_option(program.is_some()), sector_file!("zerostrap.M1pp"));
-    let sector = Code::new(&[origin, console_option(console), video, main], BOOT_ADDRESS);
-    Ok(Image::new(sector, TEXT_OFFSET, text))
+    let code = Code::new(&[origin, console_option(console), video, main], medium, BOOT_ADDRESS);
+    if medium == Medium::Floppy {
+        return Ok(Image::new(code, TEXT - LOAD_ADDRESS, text));
+    }
+    let mut text = text.to_vec();
+    text.resize(MAX_TEXT + 1, 0);
+    Image::staged(code, TEXT - STAGE_ADDRESS as usize, &text, medium)
 }
 
 /// The word that starts `text`, and the key that the sector's `word` makes of it.

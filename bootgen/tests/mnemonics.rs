@@ -3,7 +3,7 @@
 use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter, MemorySizeOptions, OpKind};
 
 /// Names that are not whole instructions.
-const PREFIXES: [&str; 1] = ["o16"];
+const PREFIXES: [&str; 2] = ["o16", "o32"];
 /// Instructions of which one operand can only be the top of the float stack, and is not named.
 const IMPLY_TOP: [&str; 5] = ["fild_", "fimul_", "fld_", "fstp_", "fxch_"];
 

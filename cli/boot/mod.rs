@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use bootlace::Language;
 use bootlace_bootgen::zerostrap::Video;
-use bootlace_bootgen::{Console, Image};
+use bootlace_bootgen::{Console, Image, Medium};
 
 use crate::report::Failure;
 use crate::{output, source};
@@ -36,6 +36,8 @@ struct Request<'a> {
     file: Option<&'a Path>,
     console: Console,
     video: Video,
+    medium: Medium,
+    optimise: bool,
 }
 
 /// Write a disk image that runs a program on a bare x86 PC
@@ -56,6 +58,12 @@ pub struct Command {
     /// The screen's mode, for zerostrap
     #[arg(long, default_value = "text")]
     video: VideoName,
+    /// comun: make the bytecode smaller and faster to interpret
+    #[arg(short = 'O', long, alias = "optimize")]
+    optimise: bool,
+    /// Lay the image out for a USB stick, with a partition table
+    #[arg(long)]
+    usb: bool,
     /// Also write the machine code with its disassembly and comments
     #[arg(long, value_name = "FILE")]
     listing: Option<PathBuf>,
@@ -115,13 +123,17 @@ impl Command {
             VideoName::Text => Video::Text,
             VideoName::Mode13h => Video::Mode13h,
         };
-        Request { file: self.file.as_deref(), console, video }
+        let medium = if self.usb { Medium::Usb } else { Medium::Floppy };
+        Request { file: self.file.as_deref(), console, video, medium, optimise: self.optimise }
     }
 
     fn target(&self, request: &Request<'_>) -> Result<&'static Target, Failure> {
         let language = source::language(request.file.unwrap_or(Path::new("-")), self.lang)?;
         if request.video != Video::Text && language != Language::Zerostrap {
             return Err(Failure::usage("only zerostrap can use `--video 13h`"));
+        }
+        if request.optimise && language != Language::Comun {
+            return Err(Failure::usage("-O is for comun only"));
         }
         let target = TARGETS.iter().find(|target| target.language == language);
         target.ok_or_else(|| Failure::usage(format!("{} has no boot image", language.name())))

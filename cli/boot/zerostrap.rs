@@ -10,9 +10,11 @@ use crate::source;
 
 const USE_SERIAL: &str = "`--console serial` sends what `.` writes to COM1";
 
-pub fn image(&Request { file, console, video }: &Request<'_>) -> Result<Image, Failure> {
+pub fn image(
+    &Request { file, console, video, medium, .. }: &Request<'_>,
+) -> Result<Image, Failure> {
     let source = file.map(source::text).transpose()?;
-    let image = bootlace_bootgen::zerostrap::image(source.as_ref(), console, video)?;
+    let image = bootlace_bootgen::zerostrap::image(source.as_ref(), console, video, medium)?;
     source.map_or(Ok(()), |source| check(&Zerostrap::new(source, &[]), console))?;
     Ok(image)
 }

@@ -1,7 +1,7 @@
 //! Disks for comun, around `sectors/stages/comun.M1pp`.
 
 use crate::code::sector_file;
-use crate::{Console, Error, Image};
+use crate::{Console, Error, Image, Medium};
 
 /// The rows of the stage's table of pointers.
 const POINTER_COUNT: u32 = 0x1_0000;
@@ -12,7 +12,7 @@ const UNDECLARED_CELLS: u64 = 4 * (0x40_0000 + 1);
 /// A PC keeps the addresses from about here to 4 GiB for its devices.
 const MAX_MEMORY: u64 = 3 << 30;
 
-/// A valid `.cmb` file that calls no external function.
+/// A valid `.cmb` file. A call of an external function in it is a trap.
 #[derive(Clone, Copy, Debug)]
 pub struct Program<'a> {
     /// The whole file.
@@ -24,7 +24,7 @@ pub struct Program<'a> {
 }
 
 /// A disk that runs `program`.
-pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
+pub fn image(program: Program<'_>, console: Console, medium: Medium) -> Result<Image, Error> {
     let Program { bytes, declared_cells, last_pointer } = program;
     if last_pointer >= POINTER_COUNT {
         let most = POINTER_COUNT - 16;
@@ -39,5 +39,5 @@ pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
             "the program needs {needed} MiB of memory, and a booted one may have at most {most}"
         )));
     }
-    super::image(&[sector_file!("stages/comun.M1pp")], console, bytes, memory)
+    super::image(&[sector_file!("stages/comun.M1pp")], console, medium, bytes, memory)
 }

@@ -1,7 +1,7 @@
 //! Disks for Forth, around `sectors/stages/forth.M1pp`.
 
 use crate::code::{program_option, sector_file};
-use crate::{Console, Error, Image};
+use crate::{Console, Error, Image, Medium};
 
 /// The end of the stage's last stack.
 const MEMORY: u64 = 0x588_1000;
@@ -20,7 +20,7 @@ pub enum Program<'a> {
 }
 
 /// A disk that runs `program`.
-pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
+pub fn image(program: Program<'_>, console: Console, medium: Medium) -> Result<Image, Error> {
     let (image, text) = match program {
         Program::Prompt(image) | Program::Image(image) => (image, &[][..]),
         Program::Source(system, text) => (system, text),
@@ -33,5 +33,11 @@ pub fn image(program: Program<'_>, console: Console) -> Result<Image, Error> {
         sector_file!("stages/forth-host.M1pp"),
         sector_file!("stages/forth.M1pp"),
     ];
-    super::image(&interpreter, console, &[lengths.as_flattened(), image, text].concat(), MEMORY)
+    super::image(
+        &interpreter,
+        console,
+        medium,
+        &[lengths.as_flattened(), image, text].concat(),
+        MEMORY,
+    )
 }

@@ -5,12 +5,13 @@ pub mod forth;
 
 use crate::code::{Code, File, console_option, sector_file};
 use crate::image::STAGE_ADDRESS;
-use crate::{Console, Error, Image};
+use crate::{Console, Error, Image, Medium};
 
 /// A disk on which `program` follows `interpreter`, for a PC with `memory` bytes.
 fn image(
     interpreter: &[File],
     console: Console,
+    medium: Medium,
     program: &[u8],
     memory: u64,
 ) -> Result<Image, Error> {
@@ -25,9 +26,9 @@ fn image(
         sector_file!("stages/console.M1pp"),
         device,
     ];
-    let stage = Code::new(&[&shared, interpreter].concat(), STAGE_ADDRESS);
+    let stage = Code::new(&[&shared, interpreter].concat(), medium, STAGE_ADDRESS);
     let offset = stage.bytes().len();
-    let mut image = Image::staged(stage, offset, program)?;
+    let mut image = Image::staged(stage, offset, program, medium)?;
     image.memory = Some(memory);
     Ok(image)
 }

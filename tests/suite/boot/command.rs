@@ -71,7 +71,7 @@ fn the_listing_accounts_for_every_byte() {
     }
     let run = folder.run("boot a.zs --listing - -o disk.img");
     let words: Vec<_> = str::from_utf8(&run.stdout).unwrap().split_whitespace().collect();
-    for row in ["7C00 B8 01 24 mov ax,0x2401 # open the A20 gate", "32-bit code", "48 dec eax"] {
+    for row in ["7C0A B8 02 00 mov ax,2 # open the A20 gate", "32-bit code", "FF E2 jmp edx"] {
         assert!(words.join(" ").contains(row), "{row}");
     }
 }
@@ -79,7 +79,7 @@ fn the_listing_accounts_for_every_byte() {
 #[test]
 fn basic_uses_only_the_instructions_of_the_8086() {
     let folder = Scratch::with("a.bas", "");
-    for args in ["a.bas", "--lang basic"] {
+    for args in ["a.bas", "--lang basic", "--lang basic --usb"] {
         for console in ["screen", "serial"] {
             let run = folder.run(&format!("boot {args} --console {console} --listing - -o disk"));
             let rows = str::from_utf8(&run.stdout).unwrap().lines();

@@ -1,8 +1,11 @@
-//! The commands `m1pp`, `asm` and `boot`, and what the images do under QEMU.
+//! The commands `m1pp`, `asm` and `boot`, and what the images do under QEMU and Bochs.
 
 mod assembler;
 mod basic;
+mod bochs;
 mod command;
+mod firmware;
+mod kinds;
 mod rebuild;
 mod stages;
 mod zerostrap;

@@ -16,6 +16,8 @@ const IMAGES: &[&str] = &[
     "a.cmn",
     "a.fth",
     "--lang forth",
+    "a.zs --usb",
+    "--lang basic --usb",
 ];
 
 /// What M1 and then hex2 make of some files in `folder`.

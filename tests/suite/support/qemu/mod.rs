@@ -22,6 +22,7 @@ use monitor::Monitor;
 pub enum Drive {
     Floppy,
     HardDisk,
+    Usb,
 }
 
 pub const DRIVES: [Drive; 2] = [Drive::Floppy, Drive::HardDisk];
@@ -55,6 +56,10 @@ impl Qemu {
         let (interface, order) = match drive {
             Drive::Floppy => ("floppy", "a"),
             Drive::HardDisk => ("ide", "c"),
+            Drive::Usb => {
+                qemu.args("-device qemu-xhci -device usb-storage,drive=stick".split(' '));
+                ("none,id=stick", "c")
+            }
         };
         qemu.args("-accel tcg -nic none -display none -no-reboot -serial stdio".split(' '))
             .args(["-qmp", "unix:monitor,server=on,wait=off", "-boot", order])
@@ -65,8 +70,13 @@ impl Qemu {
         let child = qemu.spawn().unwrap_or_else(|error| panic!("cannot run {qemu:?}: {error}"));
         let process = Process(child);
         let mut pc = Self { process, monitor: Monitor::connect(&folder.path("monitor")), folder };
-        let start = pc.folder.read("disk.img")[..16].to_vec();
-        pc.wait_until("the boot sector", |pc| pc.memory(0x7C00, start.len()) == start);
+        // A second stage may soon replace the boot sector, and a BIOS may write on its start.
+        let disk = pc.folder.read("disk.img");
+        let is_loaded = |pc: &mut Self, offset: usize| {
+            let bytes = &disk[offset..][..16];
+            bytes != [0; 16] && pc.memory(0x7C00 + offset as u64, 16) == bytes
+        };
+        pc.wait_until("the boot sector", |pc| is_loaded(pc, 0) || is_loaded(pc, 512));
         pc
     }
 
@@ -115,10 +125,20 @@ impl Qemu {
 
     /// Whether both the controller and the BIOS's queue of keys are empty.
     fn keyboard_is_idle(&mut self) -> bool {
-        let status = self.monitor.human("i /b 0x64");
-        let status = u8::from_str_radix(status.trim().rsplit_once("0x").unwrap().1, 16).unwrap();
+        let status = self.port(0x64);
         let head_and_tail = self.memory(0x41A, 4);
         status & 1 == 0 && head_and_tail[..2] == head_and_tail[2..]
+    }
+
+    /// Moves the mouse by a distance that looks like the scan code of a letter.
+    pub fn move_mouse(&mut self) {
+        self.monitor.human("mouse_move 30 -30");
+    }
+
+    /// Reads a byte from an I/O port.
+    pub fn port(&mut self, port: u16) -> u8 {
+        let byte = self.monitor.human(&format!("i /b {port:#x}"));
+        u8::from_str_radix(byte.trim().rsplit_once("0x").unwrap().1, 16).unwrap()
     }
 
     /// Bytes of physical memory.
