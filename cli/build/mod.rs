@@ -6,7 +6,7 @@ mod start;
 
 use std::path::PathBuf;
 
-use bootlace::{Engine, Language};
+use bootlace::{BytecodeOptions, Engine, Language};
 use clap::ValueEnum;
 
 use crate::options;
@@ -61,7 +61,11 @@ impl Command {
         }
         // Compiling takes in every file that the program includes.
         let program = match language {
-            Language::Forth | Language::Comun => module.without_final_main().bytecode()?,
+            Language::Forth => module.without_final_main().bytecode()?,
+            // A program that is too large for symbols can still do without them.
+            Language::Comun => module
+                .bytecode_with(&BytecodeOptions::default().symbols(true))
+                .or_else(|_| module.bytecode())?,
             _ => source,
         };
         if language != Language::Comun {

@@ -1,7 +1,7 @@
 //! A guest's stacks, variables and places as text.
 
-use bootlace_runtime::debug::{Cells, Found, Place, StackView, Symbols};
-use bootlace_runtime::ir::{Pc, StackId};
+use bootlace_runtime::debug::{Cells, StackView, Symbols};
+use bootlace_runtime::ir::StackId;
 use bootlace_runtime::source::Position;
 use bootlace_runtime::{Frame, Guest, State};
 
@@ -9,32 +9,7 @@ use bootlace_runtime::{Frame, Guest, State};
 pub const FEW: u64 = 8;
 
 pub fn symbols(guest: &Guest) -> &dyn Symbols {
-    guest.frontend.symbols().unwrap_or(&Anonymous)
-}
-
-/// The symbols of a front end that has none: each instruction is a command, known by its address.
-struct Anonymous;
-
-impl Symbols for Anonymous {
-    fn command(&self, pc: Pc, _state: &State) -> Option<Frame> {
-        Some(Frame { address: pc.0, ..Frame::default() })
-    }
-
-    fn find(&self, _place: &Place, _state: &State) -> Found {
-        Found::Nowhere
-    }
-
-    fn stacks(&self, _pc: Pc, _state: &State) -> Vec<StackView> {
-        Vec::new()
-    }
-
-    fn look_up(&self, _name: &str, _state: &State) -> Option<Cells> {
-        None
-    }
-
-    fn variables(&self, _state: &State) -> Vec<String> {
-        Vec::new()
-    }
+    guest.frontend.symbols().expect("every language has symbols")
 }
 
 /// The main stack, and the program's other stacks that are not empty. Each is its name, its depth as

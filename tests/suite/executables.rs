@@ -114,3 +114,11 @@ fn a_script_is_built_without_running_its_main() {
     scratch.run("build a.fth -o app").success();
     assert_eq!(start(&scratch, "", &[], "").success(), b"1 ");
 }
+
+#[test]
+fn a_trap_of_built_comun_shows_its_line() {
+    let scratch = Scratch::with("a.cmn", "half: 0 / .\n8 half");
+    scratch.run("build a.cmn -o app").success();
+    fs::remove_file(scratch.path("a.cmn")).unwrap();
+    start(&scratch, "", &[], "").expect(1, "in `half`, called at a.cmn:2:3");
+}
