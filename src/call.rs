@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use bootlace_runtime::ir::{Pc, StackId};
+use bootlace_runtime::ir::Pc;
 use bootlace_runtime::source::printable;
 use bootlace_runtime::{Fault, FaultKind, Guest};
 
@@ -176,7 +176,7 @@ impl Instance {
     /// If a limit stops the call, running the instance goes on with it, and [`Self::results`] then
     /// has the cells. A new call gives up whatever a limit had stopped. A failed call leaves the
     /// instance fit for the next.
-    #[inline]
+    #[inline(always)]
     pub fn call_on(
         &mut self,
         console: &mut dyn Console,
@@ -265,7 +265,7 @@ impl Instance {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call_at(
         &mut self,
         console: &mut dyn Console,
@@ -275,12 +275,12 @@ impl Instance {
         let has_returned = self.clear(entry);
         Port::for_arguments(&mut self.machine.guest, &mut self.context).push(args)?;
         self.start(entry, has_returned).map_err(cells::refused)?;
-        self.run_on(console)?;
+        self.go_on(console).map_err(|error| *error)?;
         Ok(&self.results)
     }
 
     /// Gives up what the last call has left, and says whether that had returned.
-    #[inline]
+    #[inline(always)]
     fn clear(&mut self, entry: Pc) -> bool {
         let guest = &mut self.machine.guest;
         let last = std::mem::replace(&mut self.last_call, LastCall::Open(entry));
@@ -292,7 +292,7 @@ impl Instance {
         last == LastCall::Returned
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, mut entry: Pc, has_returned: bool) -> Result<(), Fault> {
         if !has_returned {
             let Guest { state, frontend, .. } = &mut self.machine.guest;
@@ -304,23 +304,20 @@ impl Instance {
     }
 
     /// Says what a halt means, and takes the results if it is the return from a call.
-    #[inline]
-    pub(crate) fn halted(&mut self) -> Result<(), Error> {
+    #[inline(always)]
+    pub(crate) fn halted(&mut self) -> Result<(), Box<Error>> {
         let guest = &mut self.machine.guest;
         match (self.last_call, guest.pc == Pc::HOST) {
             (LastCall::Open(entry), true) if let Some(floor) = &self.floor => {
                 if !floor.is_intact(&mut guest.state) {
-                    return Err(Error::Trap(Trap::new(Floor::broken(guest, entry))));
+                    return Err(Error::Trap(Trap::new(Floor::broken(guest, entry))).into());
                 }
-                let (state, width) = (&guest.state, cells::width(&guest.state));
-                let depths = (0..state.depth(StackId::DATA) - floor.guards().end).rev();
-                let cells = depths.map(|depth| state.peek(StackId::DATA, depth).unwrap_or(0));
-                self.results.extend(cells.map(|cell| width.signed(cell)));
+                floor.cells(&mut guest.state, &mut self.results);
                 self.last_call = LastCall::Returned;
                 Ok(())
             }
-            (LastCall::Open(_), _) => Err(Error::Exited),
-            (_, true) => Err(self.stray_return()),
+            (LastCall::Open(_), _) => Err(Error::Exited.into()),
+            (_, true) => Err(self.stray_return().into()),
             (_, false) => Ok(()),
         }
     }

@@ -55,15 +55,51 @@ pub(crate) fn at(state: &State, address: u64) -> (SpaceId, u64) {
     (MEMORY, unsigned(state, address))
 }
 
+#[inline]
 pub(crate) fn load((space, address): (SpaceId, u64), state: &mut State) -> Result<i64, Error> {
     let width = width(state);
     Ok(width.signed(state.load(space, width, address).map_err(refused)?))
 }
 
+#[inline]
 pub(crate) fn store(
     (space, address): (SpaceId, u64),
     state: &mut State,
     value: i64,
 ) -> Result<(), Error> {
     state.store(space, width(state), address, value as u64).map_err(refused)
+}
+
+/// Copies cells as they lie on a stack to `cells`, which has room for just as many.
+#[inline(always)]
+pub(crate) fn widen(bytes: &[u8], width: Width, cells: &mut [i64]) {
+    #[inline(always)]
+    fn each<const N: usize>(bytes: &[u8], cells: &mut [i64], convert: fn([u8; N]) -> i64) {
+        cells.iter_mut().zip(bytes.as_chunks().0).for_each(|(cell, &bytes)| *cell = convert(bytes));
+    }
+    if width == Width::W64 {
+        each(bytes, cells, i64::from_le_bytes);
+    } else if width == Width::W32 {
+        each(bytes, cells, |bytes| i32::from_le_bytes(bytes).into());
+    } else {
+        each(bytes, cells, |bytes| i16::from_le_bytes(bytes).into());
+    }
+}
+
+/// The reverse of [`widen`].
+#[inline(always)]
+pub(crate) fn narrow(cells: &[i64], width: Width, bytes: &mut [u8]) {
+    #[inline(always)]
+    fn each<const N: usize>(cells: &[i64], bytes: &mut [u8]) {
+        for (bytes, cell) in bytes.as_chunks_mut::<N>().0.iter_mut().zip(cells) {
+            bytes.copy_from_slice(&cell.to_le_bytes()[..N]);
+        }
+    }
+    if width == Width::W64 {
+        each::<8>(cells, bytes);
+    } else if width == Width::W32 {
+        each::<4>(cells, bytes);
+    } else {
+        each::<2>(cells, bytes);
+    }
 }

@@ -163,7 +163,11 @@ impl Device for Adapter<'_> {
         self.context.clock.as_ref().map(|clock| clock())
     }
 
-    fn call_host(&mut self, call: HostCall, machine: Waiting<'_>) -> Result<(), Box<HostFailure>> {
+    fn call_host<'a>(
+        &'a mut self,
+        call: HostCall,
+        machine: Waiting<'a>,
+    ) -> Result<(), Box<HostFailure>> {
         host::call(self, call, machine)
     }
 }

@@ -9,10 +9,10 @@ use std::ops::Range;
 use bootlace_runtime::ir::{Pc, StackId};
 use bootlace_runtime::{Fault, FaultKind, Guest, State, Trap};
 
-use crate::Error;
 use crate::call::miscounted;
 use crate::host::Context;
 use crate::port::{Port, Refused};
+use crate::{Error, cells};
 
 /// The guard cells. They are small, in case a loop takes one as its count, and the zeros end a
 /// string.
@@ -26,10 +26,8 @@ const LEAST_ROOM: usize = 8 * GUARDS.len();
 
 #[derive(Clone, Debug)]
 pub(crate) struct Floor {
-    /// The depths of the guard cells. Arguments and results start at its end.
-    guards: Range<u64>,
-    /// The top of the data stack at that end.
-    top: usize,
+    /// The offsets of the guard cells. Arguments and results start at its end.
+    guards: Range<usize>,
     float_stack: Option<StackId>,
     /// What has been taken off the data stack and the float stack.
     hidden: [Vec<u8>; 2],
@@ -57,24 +55,23 @@ impl Floor {
         let stack = &state.stacks()[StackId::DATA.index()];
         let len =
             if is_visible && stack.limit - stack.top >= LEAST_ROOM { GUARDS.len() } else { 0 };
-        let guards = stack.depth()..stack.depth() + (len / stack.width.bytes()) as u64;
-        let floor = Self { guards, top: stack.top + len, float_stack, hidden };
+        let floor = Self { guards: stack.top..stack.top + len, float_stack, hidden };
         floor.clear(state);
         floor
     }
 
-    #[inline]
-    pub fn guards(&self) -> Range<u64> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn guards(&self) -> Range<usize> {
         self.guards.clone()
     }
 
     /// Removes all that lies on it, and mends the guards.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn clear(&self, state: &mut State) {
         let (memory, stacks) = state.raw_parts();
-        stacks[StackId::DATA.index()].top = self.top;
+        stacks[StackId::DATA.index()].top = self.guards.end;
         if !self.guards.is_empty() {
-            memory[self.top - GUARDS.len()..self.top].copy_from_slice(&GUARDS);
+            memory[self.guards.end - GUARDS.len()..self.guards.end].copy_from_slice(&GUARDS);
         }
         if let Some(id) = self.float_stack {
             stacks[id.index()].top = stacks[id.index()].bottom;
@@ -82,11 +79,28 @@ impl Floor {
     }
 
     /// Whether a call has left what lies under its arguments alone.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_intact(&self, state: &mut State) -> bool {
         let (memory, stacks) = state.raw_parts();
-        stacks[StackId::DATA.index()].top >= self.top
-            && (self.guards.is_empty() || memory[self.top - GUARDS.len()..self.top] == GUARDS)
+        stacks[StackId::DATA.index()].top >= self.guards.end
+            && (self.guards.is_empty()
+                || memory[self.guards.end - GUARDS.len()..self.guards.end] == GUARDS)
+    }
+
+    /// Copies the cells that lie on it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn cells(&self, state: &mut State, cells: &mut Vec<i64>) {
+        let (memory, stacks) = state.raw_parts();
+        let stack = &stacks[StackId::DATA.index()];
+        let bytes = &memory[self.guards.end..stack.top];
+        match bytes.len() >> stack.width.shift() {
+            0 => {}
+            1 => cells::widen(bytes, stack.width, std::slice::from_mut(cells.push_mut(0))),
+            count => {
+                cells.resize(count, 0);
+                cells::widen(bytes, stack.width, cells);
+            }
+        }
     }
 
     /// The trap of a call of `entry` that has not.
@@ -105,7 +119,8 @@ impl Floor {
     ) -> Result<R, Error> {
         let counts = |state: &State| {
             let floats = self.float_stack.map_or(0, |id| state.depth(id));
-            [state.depth(StackId::DATA).saturating_sub(self.guards.end), floats]
+            let data = &state.stacks()[StackId::DATA.index()];
+            [(data.top.saturating_sub(self.guards.end) >> data.width.shift()) as u64, floats]
         };
         let ids = [StackId::DATA, self.float_stack.unwrap_or(StackId::DATA)];
         let (all, tops) =
@@ -128,7 +143,7 @@ impl Floor {
     /// Makes the stacks as they were before it was laid.
     pub fn lift(self, state: &mut State) {
         if state.layout().stacks()[StackId::DATA.index()].visible {
-            state.set_depth(StackId::DATA, self.guards.start).expect("it has been that deep");
+            state.raw_parts().1[StackId::DATA.index()].top = self.guards.start;
         } else {
             fill(state, StackId::DATA, &self.hidden[0]);
         }

@@ -180,15 +180,21 @@ impl Instance {
                 false => "the program has already ended".into(),
             }));
         }
+        self.go_on(console).map_err(|error| *error)
+    }
+
+    /// Runs a guest that can go on. An error is large, and copying even an unused one costs a fifth
+    /// of a short call, so it is boxed until it reaches the embedder.
+    pub(crate) fn go_on(&mut self, console: &mut dyn Console) -> Result<(), Box<Error>> {
         // A console that panics leaves the guest in the middle of a block.
         (self.phase, self.context.is_cut_short) = (Phase::Ended, false);
-        let result = self.resume(console);
-        if matches!(result, Err(Error::OutOfFuel | Error::TimedOut | Error::Interrupted))
-            && !self.context.is_cut_short
-        {
-            self.phase = Phase::Stopped;
-        }
-        result
+        self.drive(console, Machine::run).inspect_err(|error| {
+            let is_limit =
+                matches!(**error, Error::OutOfFuel | Error::TimedOut | Error::Interrupted);
+            if is_limit && !self.context.is_cut_short {
+                self.phase = Phase::Stopped;
+            }
+        })
     }
 
     /// Runs the guest from wherever it stands.
@@ -203,6 +209,15 @@ impl Instance {
         console: &mut dyn Console,
         driver: impl FnOnce(&mut Machine, &mut dyn Device, &mut Limits) -> Stop,
     ) -> Result<(), Error> {
+        self.drive(console, driver).map_err(|error| *error)
+    }
+
+    #[inline(always)]
+    fn drive(
+        &mut self,
+        console: &mut dyn Console,
+        driver: impl FnOnce(&mut Machine, &mut dyn Device, &mut Limits) -> Stop,
+    ) -> Result<(), Box<Error>> {
         self.limits.deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let functions = &self.module.engine.functions;
         let device = &mut Adapter { console, functions, context: &mut self.context };
@@ -210,8 +225,10 @@ impl Instance {
         let guest = &mut self.machine.guest;
         let flushed = guest.frontend.flush(&guest.state);
         let result = match stop {
-            Stop::Halted => self.halted().and(flushed.map_err(Error::Io)),
-            stop => Err(self.context.error(stop, guest)),
+            Stop::Halted => {
+                self.halted().and_then(|()| flushed.map_err(|error| Error::Io(error).into()))
+            }
+            stop => Err(self.context.error(stop, guest).into()),
         };
         self.context.failure = None;
         result

@@ -60,15 +60,18 @@ impl Instance {
     /// assert_eq!(instance.variable("a")?, 42);
     /// # Ok::<(), bootlace::Error>(())
     /// ```
+    #[inline]
     pub fn variable(&mut self, name: &str) -> Result<i64, Error> {
         cells::load(self.place(name)?, &mut self.machine.guest.state)
     }
 
     /// Sets a BASIC variable or element to the low 16 bits of `value`.
+    #[inline]
     pub fn set_variable(&mut self, name: &str, value: i64) -> Result<(), Error> {
         cells::store(self.place(name)?, &mut self.machine.guest.state, value)
     }
 
+    #[inline]
     fn place(&self, name: &str) -> Result<(SpaceId, u64), Error> {
         let guest = &self.machine.guest;
         guest

@@ -9,6 +9,8 @@
 //!
 //! A loop may call a host function any number of times, so when its results meet the arguments they
 //! start again from the end. comun keeps strings on its stack, one byte in each cell, first on top.
+//!
+//! Inlining is forced only in optimised builds. Elsewhere it would enlarge each callback's frames.
 
 use std::fmt;
 
@@ -74,17 +76,17 @@ pub(crate) struct Strings {
 pub struct Port<'a> {
     guest: &'a mut Guest,
     context: &'a mut Context,
-    /// The depth of the data stack under which nothing may be taken.
-    floor: u64,
+    /// The offset in the data stack under which nothing may be taken.
+    floor: usize,
     /// The bytes of the results that it has put in the buffer, or `None` if it pushes arguments.
     given: Option<u64>,
 }
 
 impl<'a> Port<'a> {
     /// The port of a host function. A comun guest may have moved its stack under the guards.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(guest: &'a mut Guest, context: &'a mut Context) -> Self {
-        let is_above = guest.state.depth(StackId::DATA) > context.guards.start;
+        let is_above = guest.state.stacks()[StackId::DATA.index()].top > context.guards.start;
         Self {
             guest,
             floor: if is_above { context.guards.end } else { 0 },
@@ -93,24 +95,24 @@ impl<'a> Port<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn for_arguments(guest: &'a mut Guest, context: &'a mut Context) -> Self {
         Self { guest, context, floor: 0, given: None }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn for_results(guest: &'a mut Guest, context: &'a mut Context) -> Self {
         Self { guest, floor: context.guards.end, context, given: None }
     }
 
     /// Takes values from the top of the stacks.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pop<T: FromGuest>(&mut self) -> Result<T, Refused> {
         T::pop(self)
     }
 
     /// Puts values on the stacks.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn push(&mut self, values: &(impl ToGuest + ?Sized)) -> Result<(), Refused> {
         values.push(self)
     }
@@ -124,18 +126,44 @@ impl<'a> Port<'a> {
         (0..leaves.1).try_for_each(|_| self.push_float(0.0))
     }
 
-    #[inline(always)]
     pub(crate) fn push_cell(&mut self, cell: i64) -> Result<(), Refused> {
         self.guest.state.push(StackId::DATA, cell as u64).map_err(Refused)
     }
 
-    #[inline(always)]
-    pub(crate) fn pop_cell(&mut self) -> Result<i64, Refused> {
-        let state = &mut self.guest.state;
-        if self.floor > 0 && state.depth(StackId::DATA) <= self.floor {
-            return Err(refusal(FaultKind::StackEmpty, "the stack is empty"));
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn push_cells(&mut self, cells: &[i64]) -> Result<(), Refused> {
+        let (memory, stacks) = self.guest.state.raw_parts();
+        let stack = &mut stacks[StackId::DATA.index()];
+        let (top, len) = (stack.top, cells.len() << stack.width.shift());
+        if len > stack.limit - top {
+            return cells.iter().try_for_each(|&cell| self.push_cell(cell));
         }
-        Ok(cells::width(state).signed(state.pop(StackId::DATA).map_err(Refused)?))
+        stack.top += len;
+        cells::narrow(cells, stack.width, &mut memory[top..top + len]);
+        Ok(())
+    }
+
+    pub(crate) fn pop_cell(&mut self) -> Result<i64, Refused> {
+        self.pop_cells().map(|[cell]| cell)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn pop_cells<const N: usize>(&mut self) -> Result<[i64; N], Refused> {
+        let (memory, stacks) = self.guest.state.raw_parts();
+        let (stack, mut cells) = (&mut stacks[StackId::DATA.index()], [0; N]);
+        let len = N << stack.width.shift();
+        if stack.top < stack.bottom.max(self.floor) + len {
+            return Err(self.starved());
+        }
+        stack.top -= len;
+        cells::widen(&memory[stack.top..stack.top + len], stack.width, &mut cells);
+        Ok(cells)
+    }
+
+    #[cold]
+    fn starved(&self) -> Refused {
+        let name = self.guest.state.layout().stacks()[StackId::DATA.index()].name;
+        refusal(FaultKind::StackEmpty, format!("the {name} is empty"))
     }
 
     fn exchange(&self) -> Exchange {

@@ -58,7 +58,7 @@ macro_rules! push {
         impl<$($generics)*> Push for $type {
             const SHAPE: Shape = $shape;
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn push(&self, $port: &mut Port<'_>) -> Result<(), Refused> {
                 let $value = self;
                 $body
@@ -79,8 +79,8 @@ push! {
     [] [u8], Shape::STRING, |bytes, port| port.push_string(bytes, false);
     [] Vec<u8>, Shape::STRING, |bytes, port| port.push_string(bytes, false);
     [const N: usize] [u8; N], Shape::STRING, |bytes, port| port.push_string(bytes, false);
-    [] [i64], Shape::NONE, |cells, port| cells.iter().try_for_each(|&cell| port.push_cell(cell));
-    [const N: usize] [i64; N], Shape::cells(N), |cells, port| port.push(&cells[..]);
+    [] [i64], Shape::NONE, |cells, port| port.push_cells(cells);
+    [const N: usize] [i64; N], Shape::cells(N), |cells, port| port.push_cells(cells);
     [] [Value<'_>], Shape::NONE, |all, port| all.iter().try_for_each(|value| port.push(value));
     [const N: usize] [Value<'_>; N], Shape::NONE, |values, port| port.push(&values[..]);
     [T: Push + ?Sized] &T, T::SHAPE, |value, port| T::push(value, port);
@@ -98,7 +98,7 @@ macro_rules! pop {
         impl<$($generics)*> Pop for $type {
             const SHAPE: Shape = $shape;
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn pop($port: &mut Port<'_>) -> Result<Self, Refused> {
                 $body
             }
@@ -107,19 +107,13 @@ macro_rules! pop {
 }
 
 pop! {
-    [] i64, Shape::cells(1), |port| port.pop_cell();
+    [] i64, Shape::cells(1), |port| port.pop_cells().map(|[cell]| cell);
     [] bool, Shape::cells(1), |port| Ok(port.pop_cell()? != 0);
     [] f64, Shape::FLOAT, |port| port.pop_float();
     [] Vec<u8>, Shape::STRING, |port| port.pop_string(false);
     [] String, Shape::STRING, |port| String::from_utf8(port.pop_string(true)?)
         .map_err(|_| refusal(FaultKind::Host, "the guest's text is not UTF-8"));
-    [const N: usize] [i64; N], Shape::cells(N), |port| {
-        let mut cells = [0; N];
-        for cell in cells.iter_mut().rev() {
-            *cell = port.pop_cell()?;
-        }
-        Ok(cells)
-    };
+    [const N: usize] [i64; N], Shape::cells(N), |port| port.pop_cells();
     [] (), Shape::NONE, |_port| Ok(());
 }
 

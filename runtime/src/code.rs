@@ -79,6 +79,8 @@ pub struct Code {
     pub(crate) return_sites: FxHashSet<u64>,
     free: Vec<BlockId>,
     by_start: FxHashMap<Pc, BlockId>,
+    /// Some of those, which calls between the guest and its host would look up again and again.
+    recent: [Option<(Pc, BlockId)>; RECENT],
     by_bucket: BTreeMap<u64, SmallVec<[BlockId; 8]>>,
     rewrites: FxHashMap<Pc, u8>,
     /// Changes that the tier has not seen, or `None` without a tier.
@@ -94,6 +96,13 @@ pub struct Code {
     pub budget: Option<usize>,
 }
 
+const RECENT: usize = 16;
+
+#[inline(always)]
+fn recent(pc: Pc) -> usize {
+    (pc.0 ^ pc.0 >> 4) as usize % RECENT
+}
+
 fn buckets(addresses: &Range<u64>) -> Range<u64> {
     addresses.start / BUCKET..addresses.end.div_ceil(BUCKET)
 }
@@ -102,7 +111,10 @@ impl Code {
     /// The block that starts at `pc`, if it is decoded.
     #[inline]
     pub fn find(&self, pc: Pc) -> Option<BlockId> {
-        self.by_start.get(&pc).copied()
+        match self.recent[recent(pc)] {
+            Some((start, id)) if start == pc => Some(id),
+            _ => self.by_start.get(&pc).copied(),
+        }
     }
 
     /// A decoded block.
@@ -153,7 +165,17 @@ impl Code {
     /// The block that starts at `pc`, decoded if need be.
     #[inline]
     pub(crate) fn fetch(&mut self, pc: Pc, frontend: &dyn Frontend, state: &mut State) -> BlockId {
-        self.find(pc).unwrap_or_else(|| self.insert(self.decode(pc, frontend, state), state))
+        match self.recent[recent(pc)] {
+            Some((start, id)) if start == pc => id,
+            _ => self.fetch_older(pc, frontend, state),
+        }
+    }
+
+    fn fetch_older(&mut self, pc: Pc, frontend: &dyn Frontend, state: &mut State) -> BlockId {
+        let found = self.by_start.get(&pc).copied();
+        let id = found.unwrap_or_else(|| self.insert(self.decode(pc, frontend, state), state));
+        self.recent[recent(pc)] = Some((pc, id));
+        id
     }
 
     /// The block that would be decoded at `pc` now. It is not kept.
@@ -282,6 +304,7 @@ impl Code {
     fn remove(&mut self, id: BlockId, state: &mut State) {
         let block = Arc::clone(&self.entry(id).block);
         self.by_start.remove(&block.start);
+        self.recent[recent(block.start)] = None;
         self.size -= size_of_block(&block);
         self.rewrites.insert(block.start, self.entry(id).rewrites.saturating_add(1));
         for bucket in block.reads.iter().flat_map(buckets) {

@@ -65,8 +65,12 @@ pub trait Device {
     }
 
     /// Runs a function of the embedder.
-    fn call_host(&mut self, call: HostCall, _machine: Waiting<'_>) -> Result<(), Box<HostFailure>> {
-        Err(Box::new(HostFailure::Fault(Fault::unsupplied(call.number))))
+    fn call_host<'a>(
+        &'a mut self,
+        call: HostCall,
+        _machine: Waiting<'a>,
+    ) -> Result<(), Box<HostFailure>> {
+        Err(Box::new(HostFailure::Fault(Fault::unsupplied(call.number()))))
     }
 }
 

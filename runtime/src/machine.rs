@@ -158,13 +158,15 @@ impl Machine {
     /// [`Pc::HOST`] if the call returns.
     #[inline]
     pub fn call(&mut self, entry: Pc) -> Result<(), Fault> {
-        self.guest.state.set_depth(StackId::CALLS, 0)?;
+        let calls = &mut self.guest.state.stacks[StackId::CALLS.index()];
+        calls.top = calls.bottom;
         self.guest.state.push(StackId::CALLS, Pc::HOST.0)?;
         (self.guest.pc, self.arrival) = (entry, Arrival::Call);
         Ok(())
     }
 
     /// Runs from [`Guest::pc`] until the program ends or a limit is met, and flushes the output.
+    #[inline]
     pub fn run(&mut self, device: &mut dyn Device, limits: &mut Limits) -> Stop {
         self.guest.drop_written_code();
         let metered = limits.any() || device.wants_ticks();
@@ -263,6 +265,8 @@ impl Run<'_> {
                 }
             };
             let steps = match PROFILE && observes {
+                // A trace has often left only a service to do.
+                false if step == self.guest.code.entry(id).block.insts.len() => Ok(()),
                 true => self.guest.run_observed(id, &mut step, self.device),
                 false => self.guest.run_steps(id, &mut step, usize::MAX, self.device),
             };

@@ -91,6 +91,23 @@ impl Mapping {
     }
 }
 
+impl Mapping {
+    /// Makes the pages at some offsets present at once, which costs less than a fault for each.
+    #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+    pub fn populate(&mut self, offsets: std::ops::Range<usize>) {
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::mm::{Advice, madvise};
+            let page = rustix::param::page_size();
+            let pages = &mut self[offsets.start / page * page..offsets.end];
+            // SAFETY: the advice changes no content. An old kernel refuses it, which does no harm.
+            let _ = unsafe {
+                madvise(pages.as_mut_ptr().cast(), pages.len(), Advice::LinuxPopulateWrite)
+            };
+        }
+    }
+}
+
 fn spares(origin: Option<&Arc<Shared>>) -> &Spares {
     origin.map_or(&BLANK, |origin| &origin.spares)
 }

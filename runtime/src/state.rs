@@ -172,6 +172,13 @@ impl State {
         Ok(&mut self.memory[bytes])
     }
 
+    /// Writes a program's image to memory that has not been touched yet.
+    pub fn load_image(&mut self, space: SpaceId, address: u64, image: &[u8]) -> Result<(), Fault> {
+        let offsets = self.reach(space, address, image.len() as u64, true)?;
+        self.memory.populate(offsets);
+        self.bytes_mut(space, address, image.len() as u64).map(|bytes| bytes.copy_from_slice(image))
+    }
+
     /// Copies bytes as [`crate::ir::Inst::Copy`] does.
     pub fn copy(&mut self, space: SpaceId, to: u64, from: u64, len: u64) -> Result<(), Fault> {
         let source = self.reach(space, from, len, false)?;

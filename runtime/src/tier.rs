@@ -9,6 +9,8 @@ use crate::{Frame, Guest};
 
 /// How control came to a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// As wide as a `BlockId`, so that a `Resume` has no padding. Copying that stalls the processor.
+#[repr(u32)]
 pub enum Arrival {
     /// By a jump to a later address. A tier is asked only where it has set [`Offer::Always`], and
     /// is then told `Outside`.

@@ -66,8 +66,8 @@ pub(crate) struct Context {
     pub data: Option<Box<dyn Any + Send>>,
     pub clock: Option<Clock>,
     pub strings: Strings,
-    /// The depths of the guard cells under the innermost call. See [`crate::floor`].
-    pub guards: Range<u64>,
+    /// The offsets of the guard cells under the innermost call. See [`crate::floor`].
+    pub guards: Range<usize>,
     /// The callbacks that are under way.
     depth: u32,
     /// The latest failure of a host function in this run.
@@ -192,19 +192,19 @@ impl Engine {
 }
 
 /// Runs a function for a guest.
-#[inline]
-pub(crate) fn call(
-    adapter: &mut Adapter<'_>,
+#[inline(always)]
+pub(crate) fn call<'a>(
+    adapter: &'a mut Adapter<'_>,
     call: HostCall,
-    machine: Waiting<'_>,
+    machine: Waiting<'a>,
 ) -> Result<(), Box<HostFailure>> {
-    let (functions, number) = (adapter.functions, call.number as usize);
+    let (functions, number) = (adapter.functions, call.number() as usize);
     let Some(Definition { body, effect }) = functions.definitions.get(number) else {
-        return Err(Box::new(HostFailure::Fault(Fault::unsupplied(call.number))));
+        return Err(Box::new(HostFailure::Fault(Fault::unsupplied(call.number()))));
     };
     let adapter = Adapter { console: adapter.console, functions, context: adapter.context };
     let mut caller = Caller { machine, adapter, stop: None, trap: None };
-    let outcome = catch_unwind(AssertUnwindSafe(|| match call.is_rehearsal {
+    let outcome = catch_unwind(AssertUnwindSafe(|| match call.is_rehearsal() {
         false => body(&mut caller),
         true => Ok(caller.port().pretend(*effect)?),
     }));

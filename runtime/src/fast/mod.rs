@@ -68,7 +68,7 @@ impl Traces {
     /// Runs traces from the start of a block that has not been paid for, and starts none after the
     /// given `steps`. `None` means that nothing has run, and the plain interpreter must run the block
     /// and then call [`Self::ran`].
-    #[inline]
+    #[inline(always)]
     pub fn run(
         &mut self,
         guest: &mut Guest,

@@ -151,6 +151,7 @@ impl Store {
     /// Runs from a trace's header, unless the stacks fail its check. The store must suit the guest,
     /// the guest must have the fuel for the longest path, and `steps` must leave room for the blocks
     /// of that path in 16 bits.
+    #[inline(always)]
     pub fn run(
         &mut self,
         guest: &mut Guest,
@@ -286,7 +287,8 @@ impl Store {
         how: Arrival,
         profiles: bool,
     ) -> Option<u32> {
-        let next = code.find(pc).filter(|&next| !code.entry(next).must_offer(how));
+        let next = if pc == Pc::HOST { None } else { code.find(pc) };
+        let next = next.filter(|&next| !code.entry(next).must_offer(how));
         let next = next.and_then(|next| self.sites.get(next.0 as usize));
         let (header, blocks) = next.map_or((CLOSED, 0), |site| (site.header as usize, site.blocks));
         let exit = &mut self.asm.exits[self.asm.owners[at] as usize];

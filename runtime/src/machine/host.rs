@@ -11,11 +11,26 @@ use crate::{Arrival, Device, Fault, Guest, Limits, Served, Stop, Tier};
 
 /// A guest's request for a function of the embedder.
 #[derive(Clone, Copy, Debug)]
-pub struct HostCall {
-    /// The function's place in [`crate::Loader::functions`].
-    pub number: u32,
+pub struct HostCall(u64);
+
+impl HostCall {
+    /// Asks for the function with this place in [`crate::Loader::functions`].
+    #[inline]
+    pub fn new(number: u32, is_rehearsal: bool) -> Self {
+        Self(u64::from(number) | u64::from(is_rehearsal) << 32)
+    }
+
+    /// That place.
+    #[inline]
+    pub fn number(self) -> u32 {
+        self.0 as u32
+    }
+
     /// Whether the program is only being checked, so that the function must have no effect.
-    pub is_rehearsal: bool,
+    #[inline]
+    pub fn is_rehearsal(self) -> bool {
+        self.0 >> 32 != 0
+    }
 }
 
 /// Why the guest does not go on after a function of the embedder.
@@ -31,7 +46,7 @@ impl Served {
     /// Asks for the function of the embedder that has this number.
     #[inline]
     pub fn host(number: u32) -> Self {
-        Self::Host(HostCall { number, is_rehearsal: false })
+        Self::Host(HostCall::new(number, false))
     }
 }
 
@@ -39,6 +54,11 @@ impl Served {
 pub struct Waiting<'a> {
     /// The guest, whose `pc` is the instruction that has called the function.
     pub guest: &'a mut Guest,
+    /// The rest lies behind a reference, so that the whole is passed in registers.
+    engines: &'a mut Engines<'a>,
+}
+
+struct Engines<'a> {
     traces: &'a mut Traces,
     tier: Option<&'a mut dyn Tier>,
     limits: &'a mut Limits,
@@ -49,7 +69,7 @@ impl Waiting<'_> {
     /// Calls `entry` on top of the calls under way, within the limits of the waiting run. The call
     /// has returned if the answer is `Ok`.
     pub fn call(&mut self, entry: Pc, device: &mut dyn Device) -> Result<(), Stop> {
-        let Self { guest, traces, tier, limits, metered } = self;
+        let Self { guest, engines: Engines { traces, tier, limits, metered } } = self;
         let (caller, depth) = (guest.pc, guest.state.depth(StackId::CALLS));
         if let Err(fault) = guest.state.push(StackId::CALLS, Pc::HOST.0) {
             return Err(Stop::Trapped(Box::new(guest.trap(fault, caller))));
@@ -110,8 +130,8 @@ impl<'a> Run<'a> {
         let Some((call, origin)) = self.guest.host_call.take() else { return Ok(()) };
         let next = std::mem::replace(&mut self.guest.pc, origin);
         let Self { guest, traces, device, limits, metered, .. } = self;
-        let machine = Waiting { guest, traces, tier, limits, metered: *metered };
-        self.guest.pc = match device.call_host(call, machine) {
+        let engines = &mut Engines { traces, tier, limits, metered: *metered };
+        self.guest.pc = match device.call_host(call, Waiting { guest, engines }) {
             Ok(()) => next,
             Err(failure) => self.divert(*failure, origin)?,
         };

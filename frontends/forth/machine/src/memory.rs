@@ -32,7 +32,7 @@ pub fn new_state(image: &[u8], size: u64, depth: u64) -> Result<State, String> {
         .ok_or("the memory is too large for this host")?;
     let mut state =
         State::new(layout).map_err(|error| format!("cannot reserve guest memory: {error}"))?;
-    write(&mut state, ORIGIN, image).map_err(|fault| fault.message.clone())?;
+    state.load_image(MEMORY, ORIGIN, image).map_err(|fault| fault.message.clone())?;
     Ok(state)
 }
 

@@ -22,7 +22,7 @@ impl Host {
     pub fn call_function(&self, state: &mut State) -> Served {
         let number = state.pop(DATA).map(|number| number.try_into().unwrap_or(u32::MAX));
         match number {
-            Ok(number) => Served::Host(HostCall { number, is_rehearsal: self.is_read_only }),
+            Ok(number) => Served::Host(HostCall::new(number, self.is_read_only)),
             Err(fault) => fault.into(),
         }
     }
