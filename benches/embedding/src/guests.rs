@@ -36,10 +36,10 @@ pub const SCRIPTS: [(Language, &str); 4] = [
         : main ;",
     ),
     // BASIC passes values in variables, and has no host functions.
-    (Language::Basic, "1 goto 60000\n10 c=a+b\n20 return"),
+    (Language::Basic, "1 goto 900\n10 c=a+b\n20 return"),
 ];
 
-/// A script with 5,000 more functions, whose top level fills 4 MB, or in BASIC 0.5 MB.
+/// A script with 5,000 more functions, whose top level fills 4 MB. BASIC gets 800 lines and 0.5 MB.
 pub fn enlarged(language: Language, script: &str) -> String {
     let functions = |function: fn(usize) -> String| (0..5000).map(function).collect::<String>();
     match language {
@@ -56,8 +56,8 @@ pub fn enlarged(language: Language, script: &str) -> String {
             format!("{script}\n{}{fill}", functions(|n| format!(": f{n} {n} * 1- ;\n")))
         }
         _ => {
-            let lines = functions(|n| format!("{} x=x*{n}-1\n", 100 + n));
-            let arrays = ('d'..='g').zip((60000..).step_by(10)).map(|(name, line)| {
+            let lines: String = (100..900).map(|n| format!("{n} x=x*{n}-1\n")).collect();
+            let arrays = ('d'..='g').zip((900..).step_by(10)).map(|(name, line)| {
                 let (each, next, test) = (line + 1, line + 2, line + 3);
                 format!(
                     "{line} dim {name}(65535)\n{each} {name}(i)=7\n{next} i=i+1\n{test} if i goto {each}\n"

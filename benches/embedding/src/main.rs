@@ -19,11 +19,18 @@ const COLUMNS: [&str; 5] =
 const SNAPSHOT_COLUMNS: [&str; 4] =
     ["small script", "large script", "small, and a call", "large, and a call"];
 
-/// The nanoseconds that one unit of work takes: the least over a second of batches, each of which
-/// is short enough to escape the machine's other load.
+/// The machine's speed drifts, so all the figures are measured in turn, this many times over.
+const PASSES: usize = 40;
+const TURN: Duration = Duration::from_millis(15);
+
+/// Nanoseconds, or `None` for what a language cannot do.
+type Times = Vec<Option<f64>>;
+
+/// The nanoseconds that one unit of work takes: the least over a turn of batches, each of which is
+/// short enough to escape the machine's other load.
 fn time(units: i64, mut batch: impl FnMut()) -> f64 {
     let (start, mut best) = (Instant::now(), Duration::MAX);
-    while start.elapsed() < Duration::from_secs(1) {
+    while start.elapsed() < TURN {
         let batch_start = Instant::now();
         batch();
         best = best.min(batch_start.elapsed());
@@ -31,56 +38,75 @@ fn time(units: i64, mut batch: impl FnMut()) -> f64 {
     best.as_secs_f64() * 1e9 / units as f64
 }
 
-fn measure(mut guest: impl Guest) -> [Option<f64>; 5] {
-    let (calls, rounds) = (2_000, 20_000);
-    let spun = (1..=rounds).rev().fold(0, |x, i| (x * 3 + i) & 65535);
-    [
-        Some(time(10, || (0..10).for_each(|_| guest.instantiate(false)))),
-        Some(time(2, || (0..2).for_each(|_| guest.instantiate(true)))),
-        Some(time(calls, || assert_eq!((0..calls).fold(0, |x, _| guest.add(x, 1)), calls))),
-        guest.relay(1).map(|_| time(calls, || assert_eq!(guest.relay(calls), Some(calls)))),
-        guest.spin(1).map(|_| time(rounds, || assert_eq!(guest.spin(rounds), Some(spun)))),
-    ]
+/// A line of a table, with the best times so far.
+struct Row {
+    name: &'static str,
+    measure: Box<dyn FnMut() -> Times>,
+    best: Times,
 }
 
-fn header(title: &str, columns: &[&str]) {
+impl Row {
+    fn new(name: &'static str, mut measure: impl FnMut() -> Times + 'static) -> Self {
+        Self { name, best: measure(), measure: Box::new(measure) }
+    }
+
+    fn calls(name: &'static str, mut guest: impl Guest + 'static) -> Self {
+        let (calls, rounds) = (2_000, 20_000);
+        let spun = (1..=rounds).rev().fold(0, |x, i| (x * 3 + i) & 65535);
+        Self::new(name, move || {
+            let add = |guest: &mut _| (0..calls).fold(0, |x, _| Guest::add(guest, x, 1));
+            vec![
+                Some(time(10, || (0..10).for_each(|_| guest.instantiate(false)))),
+                Some(time(2, || (0..2).for_each(|_| guest.instantiate(true)))),
+                Some(time(calls, || assert_eq!(add(&mut guest), calls))),
+                guest.relay(1).map(|_| time(calls, || assert_eq!(guest.relay(calls), Some(calls)))),
+                guest.spin(1).map(|_| time(rounds, || assert_eq!(guest.spin(rounds), Some(spun)))),
+            ]
+        })
+    }
+
+    fn snapshots((language, script): (bootlace::Language, &str)) -> Self {
+        let both = [script, &guests::enlarged(language, script)].map(|it| Saved::new(language, it));
+        let start =
+            |saved: &Saved, call| time(10, || (0..10).for_each(|_| saved.instantiate(call)));
+        Self::new(language.name(), move || {
+            [false, true].map(|call| both.each_ref().map(|it| Some(start(it, call)))).concat()
+        })
+    }
+
+    fn improve(&mut self) {
+        for (best, time) in self.best.iter_mut().zip((self.measure)()) {
+            *best = best.zip(time).map(|(best, time)| best.min(time));
+        }
+    }
+}
+
+fn table(title: &str, columns: &[&str], rows: &[Row], lua: &[Option<f64>]) {
     let rule = " ---: |".repeat(columns.len());
     println!("{title}\n\n| | {} |\n| --- |{rule}", columns.join(" | "));
-}
-
-fn row(name: &str, times: &[Option<f64>], lua: &[Option<f64>]) {
-    let cells = times.iter().zip(lua).map(|(time, lua)| match time.zip(*lua) {
-        Some((time, lua)) => format!("{time:.*} ({:.2})", usize::from(time < 100.0), time / lua),
-        None => String::new(),
-    });
-    println!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
+    for Row { name, best, .. } in rows {
+        let cells = best.iter().zip(lua).map(|(time, lua)| match time.zip(*lua) {
+            Some((time, lua)) => {
+                format!("{time:.*} ({:.2})", usize::from(time < 100.0), time / lua)
+            }
+            None => String::new(),
+        });
+        println!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
+    }
 }
 
 fn main() {
-    // An argument picks one table.
-    let wanted = |table: &str| std::env::args().nth(1).is_none_or(|name| name == table);
-    let lua = measure(guests::Lua::new());
-    if wanted("calls") {
-        header("Nanoseconds, and in brackets the ratio to Lua.", &COLUMNS);
-        row("Lua 5.4", &lua, &lua);
-        row("Rhai", &measure(guests::Rhai::new()), &lua);
-        for (language, script) in guests::SCRIPTS {
-            row(language.name(), &measure(guests::Bootlace::new(language, script)), &lua);
-        }
+    let mut calls =
+        vec![Row::calls("Lua 5.4", guests::Lua::new()), Row::calls("Rhai", guests::Rhai::new())];
+    calls.extend(guests::SCRIPTS.map(|(language, script)| {
+        Row::calls(language.name(), guests::Bootlace::new(language, script))
+    }));
+    let mut snapshots = guests::SCRIPTS.map(Row::snapshots);
+    for _ in 1..PASSES {
+        calls.iter_mut().chain(&mut snapshots).for_each(Row::improve);
     }
-    if wanted("snapshots") {
-        header(
-            "\nAn instance from a snapshot, and its ratio to an empty Lua state.",
-            &SNAPSHOT_COLUMNS,
-        );
-        for (language, script) in guests::SCRIPTS {
-            let both =
-                [script, &guests::enlarged(language, script)].map(|it| Saved::new(language, it));
-            let times = [false, true].map(|call| {
-                both.each_ref()
-                    .map(|it| Some(time(10, || (0..10).for_each(|_| it.instantiate(call)))))
-            });
-            row(language.name(), times.as_flattened(), &[lua[0]; 4]);
-        }
-    }
+    let lua = &calls[0].best;
+    table("Nanoseconds, and in brackets the ratio to Lua.", &COLUMNS, &calls, lua);
+    let title = "\nAn instance from a snapshot, and its ratio to a new Lua state.";
+    table(title, &SNAPSHOT_COLUMNS, &snapshots, &[lua[0]; 4]);
 }
