@@ -19,20 +19,29 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
 /// Replaces the file at `path`, or the one that it links to, and keeps its permissions.
 /// Standard output (`-`), a device or a pipe is written in place.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    deliver(path, bytes.as_ref(), false)
+    deliver(path, bytes.as_ref(), File::sync_all)
+}
+
+/// Does what [`write`] does, but does not wait for the disk. That wait is most of the time of a
+/// short step of a build, whose output can be made again after a power cut.
+pub fn write_unsynced(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+    deliver(path, bytes.as_ref(), |_| Ok(()))
 }
 
 /// Does what [`write`] does, and lets those who may read the file run it.
 pub fn write_executable(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    deliver(path, bytes.as_ref(), true)
+    deliver(path, bytes.as_ref(), |file| make_executable(file).and_then(|()| file.sync_all()))
 }
 
-fn deliver(path: &Path, bytes: &[u8], is_executable: bool) -> Result<(), Failure> {
+/// What is done to a new file between writing it and giving it its name.
+type Finish = fn(&File) -> io::Result<()>;
+
+fn deliver(path: &Path, bytes: &[u8], finish: Finish) -> Result<(), Failure> {
     if is_stdout(path) {
         return print(bytes);
     }
     let written = target(path).and_then(|target| match target {
-        Some(file) => replace(&file, bytes, is_executable),
+        Some(file) => replace(&file, bytes, finish),
         None => OpenOptions::new().append(true).open(path)?.write_all(bytes),
     });
     conclude(&path.display().to_string(), written)
@@ -85,7 +94,7 @@ fn target(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-fn replace(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8], finish: Finish) -> io::Result<()> {
     let permissions = fs::metadata(path).ok().map(|metadata| metadata.permissions());
     if permissions.is_some() {
         // A rename would get round a file's protection against writing. A program that is running
@@ -103,11 +112,8 @@ fn replace(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {
     if let Some(permissions) = permissions {
         file.set_permissions(permissions)?;
     }
-    if is_executable {
-        make_executable(file)?;
-    }
     file.write_all(bytes)?;
-    file.sync_all()?;
+    finish(file)?;
     temporary.persist(path)?;
     Ok(())
 }

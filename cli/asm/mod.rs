@@ -97,7 +97,7 @@ fn read(
 
 fn write_text(translation: Translation, path: &Path) -> Result<(), Failure> {
     report::remarks(&translation.warnings);
-    output::write(path, translation.text)
+    output::write_unsynced(path, translation.text)
 }
 
 /// Gives the Unix permissions that a file is to have, from those that it has.
@@ -111,7 +111,7 @@ fn write_code(
 ) -> Result<(), Failure> {
     let assembly = bootlace_bootgen::link(inputs, target)?;
     report::remarks(&assembly.warnings);
-    output::write(path, assembly.bytes())?;
+    output::write_unsynced(path, assembly.bytes())?;
     let Some(mode) = mode.filter(|_| !output::is_stdout(path)) else { return Ok(()) };
     set_mode(path, mode).map_err(|error| {
         Failure::usage(format!(
