@@ -45,10 +45,10 @@ fn compile_all(triple: &str, mnemonic: &str) {
 
 #[test]
 fn the_programs_compile_for_aarch64() {
-    compile_all("aarch64-unknown-linux-gnu", "x29");
+    compile_all("aarch64-unknown-linux-gnu", "stp fp, lr");
 }
 
 #[test]
 fn the_programs_compile_for_riscv64() {
-    compile_all("riscv64gc-unknown-linux-gnu", " ra, ");
+    compile_all("riscv64gc-unknown-linux-gnu", "sd ra,");
 }

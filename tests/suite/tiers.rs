@@ -102,7 +102,7 @@ fn the_command_reports_hot_regions_and_names_them_for_perf() {
     let names = std::fs::read_to_string(&map).unwrap();
     std::fs::remove_file(map).unwrap();
     assert!(
-        report.contains("a.fth:1:") && report.contains("exit: ") && report.contains("block0"),
+        report.contains("a.fth:1:") && report.contains("exit: ") && report.contains(" ret"),
         "{report}"
     );
     assert!(names.contains(" spin (a.fth:1:"), "{names}");

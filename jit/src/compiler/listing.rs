@@ -8,6 +8,7 @@ use bootlace_runtime::ir::Pc;
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, TargetIsa};
+use iced_x86::{Decoder, DecoderOptions, Formatter, IntelFormatter};
 use rustc_hash::FxHashSet;
 
 use super::abi::Callee;
@@ -109,33 +110,36 @@ pub(super) fn show(
         Stage::Assembly if job.request.baseline => {
             let (code, _) =
                 baseline::assemble(&region.function, convention(job)).ok_or("too large")?;
-            let instructions = disassemble(&code.bytes, isa).map_err(|error| failed(&error))?;
-            Ok(format!("; baseline code\n{instructions}"))
+            Ok(format!("; baseline code\n{}", disassemble_x86(&code.bytes)))
         }
         Stage::Assembly => {
+            // For other processors, Cranelift's own text of its instructions has to do.
+            let is_x86 = isa.name() == "x64";
             let mut context = Context::for_function(lowered());
-            context.set_disasm(cfg!(not(feature = "disassembler")));
+            context.set_disasm(!is_x86);
             let compiled = context
                 .compile(isa, &mut ControlPlane::default())
                 .map_err(|error| failed(&error.inner))?;
-            #[cfg(feature = "disassembler")]
-            return compiled
-                .disassemble(None, &isa.to_capstone().map_err(|error| failed(&error))?)
-                .map_err(|error| failed(&error));
-            #[cfg(not(feature = "disassembler"))]
-            Ok(compiled.vcode.clone().unwrap_or_default())
+            Ok(compiled.vcode.clone().unwrap_or_else(|| disassemble_x86(compiled.code_buffer())))
         }
     }
 }
 
-#[cfg(feature = "disassembler")]
-fn disassemble(code: &[u8], isa: &dyn TargetIsa) -> Result<String, String> {
-    let capstone = isa.to_capstone().map_err(|error| error.to_string())?;
-    capstone.disasm_all(code, 0).map(|all| all.to_string()).map_err(|error| error.to_string())
-}
-
-/// The baseline compiler has no text of its own, so this gives the bytes.
-#[cfg(not(feature = "disassembler"))]
-fn disassemble(code: &[u8], _isa: &dyn TargetIsa) -> Result<String, String> {
-    Ok(code.chunks(16).map(|line| format!("{line:02x?}\n")).collect())
+/// One line for each instruction, with its offset. Any tables and constants come out as instructions too.
+fn disassemble_x86(code: &[u8]) -> String {
+    let (mut text, mut formatter) = (String::new(), IntelFormatter::new());
+    let options = formatter.options_mut();
+    options.set_hex_prefix("0x");
+    options.set_hex_suffix("");
+    options.set_uppercase_hex(false);
+    options.set_branch_leading_zeros(false);
+    options.set_show_branch_size(false);
+    options.set_signed_immediate_operands(true);
+    options.set_space_after_operand_separator(true);
+    for instruction in Decoder::new(64, code, DecoderOptions::NONE) {
+        let _ = write!(text, "{:6x}:  ", instruction.ip());
+        formatter.format(&instruction, &mut text);
+        text.push('\n');
+    }
+    text
 }
