@@ -158,7 +158,9 @@ impl Jit {
             match result {
                 Ok((artefact, listing)) => _ = self.install(guest, &artefact, false, listing),
                 Err(failure) => {
-                    if request.baseline {
+                    let is_retried =
+                        matches!(&failure, Failure::Setback(Setback::Retry(new)) if new.baseline);
+                    if request.baseline && !is_retried {
                         self.account.spent += f64::from(cost::FAILURE * price);
                     }
                     self.fail(guest, request, failure);
