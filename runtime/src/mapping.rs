@@ -89,9 +89,7 @@ impl Mapping {
         };
         Ok(Self { reservation: ManuallyDrop::new(reservation), len, origin: origin.cloned() })
     }
-}
 
-impl Mapping {
     /// Makes the pages at some offsets present at once, which costs less than a fault for each.
     #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
     pub fn populate(&mut self, offsets: std::ops::Range<usize>) {

@@ -56,6 +56,12 @@ fn is_taken(f: &mut Function, route: &[(Value, bool)]) -> Value {
     })
 }
 
+/// Whether two routes end in the two arms of one branch.
+fn are_opposite(a: &Route, b: &Route) -> bool {
+    let Some((&(test, holds), outer)) = a.split_last() else { return false };
+    b.split_last() == Some((&(test, !holds), outer))
+}
+
 /// Joins the edges into a block, in pairs. Most pairs are the two arms of one branch.
 fn join(
     f: &mut Function,
@@ -64,10 +70,8 @@ fn join(
 ) -> Option<(Route, Vec<Value>)> {
     while edges.len() > 1 {
         edges.sort_by_key(|edge| edge.0.len());
-        let (mut route, args) = edges.pop()?;
-        let (&(test, holds), outer) = route.split_last()?;
-        let is_other_arm = |other: &Route| other.split_last() == Some((&(test, !holds), outer));
-        let (choice, others) = match edges.iter().position(|edge| is_other_arm(&edge.0)) {
+        let (mut route, args) = edges.pop().filter(|edge| !edge.0.is_empty())?;
+        let (choice, others) = match edges.iter().position(|edge| are_opposite(&route, &edge.0)) {
             Some(position) => (route.pop()?, edges.swap_remove(position).1),
             None => {
                 let (other, others) = edges.pop()?;
@@ -101,18 +105,13 @@ fn is_overwritten(store: &Effect, later: &[(Effect, Route)]) -> bool {
 /// Finds two stores to one place in the two arms of a branch, and makes them one store after it.
 fn merge_stores(f: &mut Function, effects: &mut Vec<(Effect, Route)>) -> Option<()> {
     let (first, second) = effects.iter().enumerate().find_map(|(first, (store, route))| {
-        let (&Effect::Store { at, width, .. }, Some((&(test, holds), outer))) =
-            (store, route.split_last())
-        else {
-            return None;
-        };
+        let Effect::Store { at, width, .. } = *store else { return None };
         let touches = |effect: &Effect| effect.address().is_some_and(|other| other.may_overlap(at));
         let second = (first + 1..effects.len()).find(|&later| touches(&effects[later].0))?;
         let (Effect::Store { at: to, width: size, .. }, other) = &effects[second] else {
             return None;
         };
-        let is_other_arm = other.split_last() == Some((&(test, !holds), outer));
-        (is_other_arm && (*to, *size) == (at, width)).then_some((first, second))
+        (are_opposite(route, other) && (*to, *size) == (at, width)).then_some((first, second))
     })?;
     let (Effect::Store { value: other, .. }, _) = effects.remove(first) else { return None };
     let (Effect::Store { value, .. }, route) = &mut effects[second - 1] else { return None };
