@@ -128,9 +128,8 @@ pub fn attempt(work: impl FnOnce() -> Result<(), Error>) -> Option<Box<BootlaceE
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => result.err().map(BootlaceError::of),
         Err(panic) => {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-            let cause = format!("internal error: {cause}").into();
+            let cause =
+                format!("internal error: {}", bootlace_runtime::panic_message(&*panic)).into();
             Some(BootlaceError::new(BootlaceErrorKind::Internal, cause))
         }
     }

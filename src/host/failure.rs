@@ -125,9 +125,13 @@ impl Caller<'_> {
             (code, Source::Function(message("failed", &error), Some(error)))
         };
         let (code, source) = match outcome.map(|result| result.expect_err("it has failed")) {
-            Err(panic) => {
-                (DEFAULT_CODE, Source::Function(message("panicked", &text(&*panic)), None))
-            }
+            Err(panic) => (
+                DEFAULT_CODE,
+                Source::Function(
+                    message("panicked", &bootlace_runtime::panic_message(&*panic)),
+                    None,
+                ),
+            ),
             Ok(ref error) if let Some(Refused(fault)) = error.downcast_ref() => {
                 self.adapter.context.failure = None;
                 return HostFailure::Fault(Fault::new(fault.kind, message("failed", &error)));
@@ -153,11 +157,6 @@ impl Caller<'_> {
         self.adapter.context.failure = Some(Box::new(Failure { code, source }));
         HostFailure::Fault(fault.with_code(Some(code)))
     }
-}
-
-fn text(panic: &(dyn Any + Send)) -> &str {
-    let text = panic.downcast_ref::<String>().map(String::as_str);
-    text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
 
 impl Context {

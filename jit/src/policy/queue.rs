@@ -1,6 +1,5 @@
 //! Gets one guest's jobs compiled, and holds the results until the guest collects them.
 
-use std::any::Any;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -40,13 +39,9 @@ pub struct Finished {
 
 /// Does a part of the compiler's work, and turns a panic into a failure.
 pub fn contain<T>(work: impl FnOnce() -> Result<T, Setback>) -> Result<T, Failure> {
-    let message = |panic: Box<dyn Any + Send>| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned()
-    };
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => result.map_err(Failure::Setback),
-        Err(panic) => Err(Failure::Panic(message(panic))),
+        Err(panic) => Err(Failure::Panic(bootlace_runtime::panic_message(&*panic).into())),
     }
 }
 
